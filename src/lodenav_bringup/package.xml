@@ -1,0 +1,19 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>lodenav_bringup</name>
+  <version>0.1.0</version>
+  <description>Node graphs, launch files and configuration.</description>
+  <maintainer email="maintainers@lodenav.example">Lodenav maintainers</maintainer>
+  <license>Apache-2.0</license>
+  <exec_depend>launch</exec_depend>
+  <exec_depend>launch_ros</exec_depend>
+  <exec_depend>lodenav_core</exec_depend>
+  <exec_depend>lodenav_localization</exec_depend>
+  <exec_depend>lodenav_logs</exec_depend>
+  <exec_depend>lodenav_ros</exec_depend>
+  <exec_depend>python3-yaml</exec_depend>
+  <exec_depend>ros2launch</exec_depend>
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

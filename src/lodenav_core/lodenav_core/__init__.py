@@ -1,0 +1,26 @@
+"""Samples, poses, transforms and maps. The names listed here are the public ones."""
+
+from lodenav_core.errors import InputError
+from lodenav_core.grid_map import GridMap
+from lodenav_core.map_file import load_map, save_map
+from lodenav_core.pose import Pose
+from lodenav_core.samples import FrameTransform, PoseEstimate, Scan, Status
+from lodenav_core.trajectory import Trajectory
+from lodenav_core.transform import Transform
+from lodenav_core.transform_buffer import TransformBuffer, TransformError
+
+__all__ = [
+    "FrameTransform",
+    "GridMap",
+    "InputError",
+    "Pose",
+    "PoseEstimate",
+    "Scan",
+    "Status",
+    "Trajectory",
+    "Transform",
+    "TransformBuffer",
+    "TransformError",
+    "load_map",
+    "save_map",
+]

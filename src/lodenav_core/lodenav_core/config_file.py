@@ -1,0 +1,119 @@
+"""Settings files: ROS 2 parameter files, with or without their `ros__parameters` level."""
+
+import logging
+from collections import Counter
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from lodenav_core.errors import InputError, suggestion
+from lodenav_core.settings import Settings
+from lodenav_core.yaml_file import read_yaml_mapping
+
+_logger = logging.getLogger(__name__)
+
+_LEVEL = "ros__parameters"
+_EVERY_NODE = "**"
+
+Changes = dict[str, object]
+
+
+def read_config(path: Path, nodes: Mapping[str, Settings]) -> dict[str, Changes]:
+    """The checked changes that a file asks for, by node name.
+
+    A setting outside any section goes to each node that has it. Sections for other
+    software's nodes are passed over, so that one file can serve a whole robot.
+    """
+    document = read_yaml_mapping(path)
+    known = {node: {*nodes[node].values(), "use_sim_time"} for node in nodes}
+    shared: Changes = {}
+    sections: dict[str, Changes] = {}
+    try:
+        for key, value in document.items():
+            name = key.strip("/")
+            if name in nodes:
+                sections[name] = _section(key, value)
+            elif name == _EVERY_NODE:
+                shared |= _section(key, value)
+            elif not _is_foreign_section(name, value, nodes):
+                shared |= _loose_settings(key, value, nodes, known)
+        changes = {
+            node: {name: value for name, value in shared.items() if name in known[node]}
+            | without_ignored(sections.get(node, {}), nodes[node])
+            for node in nodes
+        }
+        for node, asked in changes.items():
+            if not isinstance(asked.get("use_sim_time", False), bool):
+                raise InputError("'use_sim_time' must be true or false")
+            nodes[node].updated(without_sim_time(asked))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    if document and not any(changes.values()):
+        _logger.warning("%s sets nothing for %s.", path, " or ".join(nodes))
+    return changes
+
+
+def format_config(nodes: Mapping[str, Settings]) -> str:
+    """A file that both `read_config` and ROS read."""
+    document = {node: {_LEVEL: settings.values()} for node, settings in nodes.items()}
+    return yaml.safe_dump(document, sort_keys=False)
+
+
+def without_ignored(changes: Changes, settings: Settings) -> Changes:
+    if ignored := sorted(changes.keys() & settings.IGNORED):
+        _logger.warning("These parameters have no effect in Lodenav: %s", ", ".join(ignored))
+    return {name: value for name, value in changes.items() if name not in settings.IGNORED}
+
+
+def without_sim_time(changes: Changes) -> Changes:
+    """`use_sim_time` belongs to ROS, not to any settings class."""
+    return {name: value for name, value in changes.items() if name != "use_sim_time"}
+
+
+def _section(key: str, content: Any) -> Changes:
+    if isinstance(content, dict) and content.keys() == {_LEVEL}:
+        content = content[_LEVEL]
+    if not isinstance(content, dict | None):
+        raise InputError(f"'{key}' must hold indented lines of `name: value`")
+    return _flatten(content or {})
+
+
+def _is_foreign_section(name: str, content: Any, nodes: Mapping[str, Settings]) -> bool:
+    """A name with the same letters as one of ours, give or take one, is a slip instead."""
+    slip = any(
+        (Counter(name) - Counter(node)).total() + (Counter(node) - Counter(name)).total() <= 1
+        for node in nodes
+    )
+    return _holds_parameters(content) and not slip
+
+
+def _holds_parameters(content: Any) -> bool:
+    return isinstance(content, dict) and (
+        _LEVEL in content or any(map(_holds_parameters, content.values()))
+    )
+
+
+def _loose_settings(
+    key: str, value: Any, nodes: Mapping[str, Settings], known: Mapping[str, set[str]]
+) -> Changes:
+    names = {name for names in known.values() for name in names}
+    loose = _flatten({key: value})
+    for settings in nodes.values():
+        loose = without_ignored(loose, settings)
+    for name in loose.keys() - names:
+        if isinstance(value, dict) and not any(known.startswith(f"{key}.") for known in names):
+            raise InputError(f"there is no section '{key}'. {suggestion(key, nodes)}")
+        raise InputError(f"there is no setting '{name}'. {suggestion(name, names)}")
+    return loose
+
+
+def _flatten(content: Mapping[Any, Any], prefix: str = "") -> Changes:
+    flat: Changes = {}
+    for key, value in content.items():
+        if isinstance(value, dict):
+            flat |= _flatten(value, f"{prefix}{key}.")
+        else:
+            flat[f"{prefix}{key}"] = value
+    return flat

@@ -1,0 +1,75 @@
+"""ROS messages to samples. It reads only fields, so rclpy's and a bag's messages both work."""
+
+from typing import Any
+
+import numpy as np
+
+from lodenav_core.errors import InputError
+from lodenav_core.grid_map import GridMap
+from lodenav_core.pose import Floats
+from lodenav_core.samples import FrameTransform, Scan
+from lodenav_core.stamps import SECOND
+from lodenav_core.transform import Transform
+
+PLANAR_AXES = np.ix_([0, 1, 5], [0, 1, 5])  # x, y and yaw in a 6 by 6 covariance
+
+
+def stamp_from(time: Any) -> int:
+    return int(time.sec * SECOND + time.nanosec)
+
+
+def frame_from(frame_id: str) -> str:
+    return frame_id.lstrip("/")  # ROS 1 allowed a leading slash
+
+
+def scan_from(message: Any) -> Scan:
+    return Scan(
+        stamp_from(message.header.stamp),
+        frame_from(message.header.frame_id),
+        message.angle_min,
+        message.angle_increment,
+        message.range_min,
+        message.range_max,
+        np.asarray(message.ranges, dtype=np.float32),
+    )
+
+
+def transform_from(message: Any, *, static: bool = False) -> FrameTransform:
+    """From a TransformStamped."""
+    return FrameTransform(
+        stamp_from(message.header.stamp),
+        frame_from(message.header.frame_id),
+        frame_from(message.child_frame_id),
+        _transform(message.transform.translation, message.transform.rotation),
+        static,
+    )
+
+
+def pose_from(message: Any) -> FrameTransform:
+    """From an Odometry, a PoseStamped or a PoseWithCovarianceStamped."""
+    pose = getattr(message.pose, "pose", message.pose)
+    return FrameTransform(
+        stamp_from(message.header.stamp),
+        frame_from(message.header.frame_id),
+        frame_from(getattr(message, "child_frame_id", "")),
+        _transform(pose.position, pose.orientation),
+    )
+
+
+def covariance_from(message: Any) -> Floats:
+    return np.asarray(message.pose.covariance, dtype=np.float64).reshape(6, 6)[PLANAR_AXES]
+
+
+def map_from(message: Any) -> GridMap:
+    """From an OccupancyGrid. Raises `InputError` if it contradicts itself."""
+    info, cells = message.info, np.asarray(message.data, dtype=np.int8)
+    if cells.size != info.width * info.height:
+        raise InputError(f"a map of {info.width} by {info.height} came with {cells.size} cells")
+    origin = _transform(info.origin.position, info.origin.orientation).to_pose()
+    # The message holds the resolution in single precision: undo that rounding.
+    resolution = float(f"{info.resolution:.7g}")
+    return GridMap(cells.reshape(info.height, info.width), resolution, origin)
+
+
+def _transform(point: Any, rotation: Any) -> Transform:
+    return Transform((point.x, point.y, point.z), (rotation.x, rotation.y, rotation.z, rotation.w))

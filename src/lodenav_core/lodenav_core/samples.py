@@ -1,0 +1,53 @@
+"""What flows into and out of estimators. Stamps are in nanoseconds, the rest in SI units."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lodenav_core.pose import Floats, Pose
+from lodenav_core.transform import Transform
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Scan:
+    """One laser sweep. As in REP 117, -inf is too close, +inf no return, NaN a bad reading."""
+
+    stamp: int
+    frame: str
+    angle_min: float
+    angle_increment: float
+    range_min: float
+    range_max: float
+    ranges: NDArray[np.float32]
+
+
+@dataclass(frozen=True, slots=True)
+class FrameTransform:
+    """Where `child` is in `parent`: an entry of /tf, an odometry reading or a recorded pose."""
+
+    stamp: int
+    parent: str
+    child: str
+    transform: Transform
+    static: bool = False
+
+
+class Status(StrEnum):
+    TRACKING = "tracking"
+    SEARCHING = "searching"  # no pose has been confirmed yet
+    LOST = "lost"  # there was one, and the sensors no longer support it
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class PoseEstimate:
+    """An estimator's answer. Unless it is tracking, the pose is only its best guess."""
+
+    stamp: int
+    pose: Pose
+    covariance: Floats | None = None  # 3 by 3, over x, y and yaw
+    status: Status = Status.TRACKING
+
+
+Sample = Scan | FrameTransform

@@ -1,0 +1,40 @@
+"""Time. A stamp is a whole number of nanoseconds, so that a log's own stamps survive exactly."""
+
+from decimal import Decimal, InvalidOperation
+
+SECOND = 1_000_000_000
+
+# Loggers stamp up to about a second out of order. A larger step back is a new timeline:
+# a bag that loops, a simulator that restarts, a clock that was set.
+CLOCK_JUMP = 3 * SECOND
+
+_LIMIT_SECONDS = 9_000_000_000  # what fits in 64 bits
+
+
+def parse_stamp(seconds: str) -> int:
+    """Decimal seconds to a stamp. A float would round today's dates to 0.2 microseconds."""
+    try:
+        value = Decimal(seconds)
+    except InvalidOperation:
+        raise ValueError(f"'{seconds}' is not a time in seconds") from None
+    if not value.is_finite() or value.copy_abs() > _LIMIT_SECONDS:
+        raise ValueError(f"'{seconds}' is not a time in seconds")
+    return round(value * SECOND)
+
+
+def format_stamp(stamp: int) -> str:
+    seconds, nanoseconds = divmod(abs(stamp), SECOND)
+    return f"{'-' if stamp < 0 else ''}{seconds}.{nanoseconds:09d}"
+
+
+class JumpDetector:
+    """Tells a clock that jumped back from stamps that are merely out of order."""
+
+    def __init__(self) -> None:
+        self.newest: int | None = None
+
+    def jumped(self, stamp: int) -> bool:
+        jumped = self.newest is not None and stamp < self.newest - CLOCK_JUMP
+        if jumped or self.newest is None or stamp > self.newest:
+            self.newest = stamp
+        return jumped

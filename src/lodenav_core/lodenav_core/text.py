@@ -1,0 +1,38 @@
+"""Text as editors and spreadsheets save it. All text input is decoded here."""
+
+import codecs
+import io
+from pathlib import Path
+from typing import TextIO
+
+from lodenav_core.errors import InputError
+
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it starts with
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def open_binary(path: Path) -> io.BufferedReader:
+    try:
+        return path.open("rb")
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+
+
+def detect_encoding(head: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if head.startswith(mark):
+            return encoding
+    if len(head) >= 4 and head[0] and head[2] and not head[1] and not head[3]:
+        return "utf-16-le"
+    if len(head) >= 4 and head[1] and head[3] and not head[0] and not head[2]:
+        return "utf-16-be"
+    return "utf-8-sig"
+
+
+def decode(stream: io.BufferedReader) -> TextIO:
+    """Any line ending reads as a newline. Bytes of a legacy code page read as U+FFFD."""
+    return io.TextIOWrapper(stream, encoding=detect_encoding(stream.peek(4)), errors="replace")

@@ -1,0 +1,14 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>lodenav_core</name>
+  <version>0.1.0</version>
+  <description>Samples, poses, transforms, grid maps and settings, free of ROS.</description>
+  <maintainer email="maintainers@lodenav.example">Lodenav maintainers</maintainer>
+  <license>Apache-2.0</license>
+  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-pil</exec_depend>
+  <exec_depend>python3-yaml</exec_depend>
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

@@ -1,0 +1,64 @@
+"""Streams the lines of a text log, which may be compressed and may have been cut short."""
+
+import bz2
+import gzip
+import io
+import zlib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from lodenav_core.errors import InputError
+from lodenav_core.text import decode, open_binary
+
+MAX_LINE_CHARACTERS = 1_000_000
+
+_DECOMPRESSORS: dict[bytes, Callable[[Any], Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open}
+
+
+class TextFile:
+    def __init__(self, path: Path, note_loss: Callable[[str], None]) -> None:
+        self._path = path
+        self._note_loss = note_loss
+
+    def lines(self) -> Iterator[tuple[int, str, float]]:
+        """Each line with its number and the share of the file read. Comments are left out."""
+        with open_binary(self._path) as raw:
+            size = max(self._path.stat().st_size, 1)
+            stream = raw
+            for magic, decompress in _DECOMPRESSORS.items():
+                if raw.peek(3).startswith(magic):
+                    stream = io.BufferedReader(_Patient(decompress(raw), self._note_loss))
+            with decode(stream) as text:
+                number = 0
+                while line := text.readline(MAX_LINE_CHARACTERS):
+                    if len(line) == MAX_LINE_CHARACTERS and not line.endswith("\0"):
+                        raise InputError(
+                            f"{self._path}, line {number + 1}: a line of a text log may have "
+                            f"{MAX_LINE_CHARACTERS:,} characters at most"
+                        )
+                    number += 1
+                    # After a power cut, a file can end in zeros.
+                    content = line.rstrip("\0\x1a").strip()
+                    if content and not content.startswith("#"):
+                        yield number, content, raw.tell() / size
+
+
+class _Patient(io.RawIOBase):
+    """Ends where the compressed data stops making sense, instead of raising."""
+
+    def __init__(self, stream: io.BufferedIOBase, note_loss: Callable[[str], None]) -> None:
+        self._stream = stream
+        self._note_loss = note_loss
+        self._broken = False
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        try:
+            return 0 if self._broken else self._stream.readinto1(buffer)
+        except (EOFError, OSError, zlib.error):
+            self._broken = True
+            self._note_loss("the compressed data is cut short or damaged; the rest is lost")
+            return 0

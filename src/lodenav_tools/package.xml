@@ -1,0 +1,19 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>lodenav_tools</name>
+  <version>0.1.0</version>
+  <description>The lodenav command: inspect, replay, metrics and reports.</description>
+  <maintainer email="maintainers@lodenav.example">Lodenav maintainers</maintainer>
+  <license>Apache-2.0</license>
+  <exec_depend>lodenav_bringup</exec_depend>
+  <exec_depend>lodenav_core</exec_depend>
+  <exec_depend>lodenav_localization</exec_depend>
+  <exec_depend>lodenav_logs</exec_depend>
+  <exec_depend>python3-matplotlib</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-rich</exec_depend>
+  <!-- From pip: typer -->
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

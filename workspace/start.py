@@ -43,7 +43,8 @@ def main(arguments: list[str]) -> int:
         print("Interrupted. Run the same command again to carry on.", file=sys.stderr)
         return 130
     tail = arguments[1:] if command == "python" else ["-m", "lodenav_tools", *arguments]
-    os.execve(layout.python, [layout.python, *tail], layout.run_environment())
+    python = str(layout.python)
+    return os.execve(python, [python, *tail], layout.run_environment())
 
 
 if __name__ == "__main__":

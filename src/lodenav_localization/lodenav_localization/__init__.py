@@ -1,0 +1,6 @@
+"""Localization on an occupancy map. The names listed here are the public ones."""
+
+from lodenav_localization.scan_localizer import ScanLocalizer
+from lodenav_localization.settings import InitialPose, LocalizerSettings
+
+__all__ = ["InitialPose", "LocalizerSettings", "ScanLocalizer"]

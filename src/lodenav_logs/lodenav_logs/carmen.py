@@ -35,6 +35,8 @@ LINE_KINDS = {*_LASER_KINDS, "ODOM", "TRUEPOS", "PARAM", "SYNC", "RAWLASER1", "N
 
 
 class CarmenLog(SampleLog):
+    odometry_on_tf = True
+
     def __init__(self, path: Path) -> None:
         super().__init__(path, "Carmen log")
         self._file = TextFile(path, self.note_loss)
@@ -51,9 +53,10 @@ class CarmenLog(SampleLog):
             return
         kinds = {"ODOM"} if "/odom" in wanted else set()
         kinds |= {"TRUEPOS"} if "/true_pose" in wanted else set()
-        kinds |= set(self._lasers) if wanted - {"/true_pose", "/tf_static"} else set()
+        kinds |= set(self._lasers) if wanted - {"/odom", "/true_pose", "/tf_static"} else set()
         clock, offset, skipped = JumpDetector(), 0, list[int]()
-        for number, line, self.progress in self._file.lines():
+        for number, line, share in self._file.lines():
+            self.progress = share
             kind = line.split(None, 1)[0]
             if kind not in kinds:
                 continue
@@ -82,8 +85,7 @@ class CarmenLog(SampleLog):
             return [("/true_pose", _link(stamp, "map", carmen_lines.parse_pose(line)))]
         scan, odometry, _ = self._parse_laser(kind, line, stamp)
         # Only laser lines feed /tf: they pair each scan with its odometry, whatever the stamps.
-        link = _link(stamp, "odom", odometry)
-        return [("/odom", link), ("/tf", link), (self._lasers[kind].topic, scan)]
+        return [("/tf", _link(stamp, "odom", odometry)), (self._lasers[kind].topic, scan)]
 
     def _parse_laser(self, kind: str, line: str, stamp: int) -> LaserLine:
         laser = self._lasers[kind]
@@ -116,7 +118,7 @@ class CarmenLog(SampleLog):
 
     def _add_laser(self, laser: _Laser, kind: str, lines: list[str]) -> None:
         self._lasers[kind] = laser
-        self.topics |= {laser.topic: SCAN, "/odom": ODOMETRY, "/tf": TF, "/tf_static": TF}
+        self.topics |= {laser.topic: SCAN, "/tf": TF, "/tf_static": TF}
         # Carmen's own poses, and the solutions published for its logs, are the laser's.
         self.pose_frame = self.pose_frame or laser.frame
         offset = self._parameters.get(f"robot_{laser.side}laser_offset", 0.0)

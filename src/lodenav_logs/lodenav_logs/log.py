@@ -42,6 +42,8 @@ class Log(ABC):
 
     # The frame whose pose is reported by default, where the format has a convention.
     pose_frame: str | None = None
+    # The format's best odometry is on /tf, whatever Odometry topics it has.
+    odometry_on_tf = False
 
     def __init__(self, path: Path, format_name: str) -> None:
         self.path = path

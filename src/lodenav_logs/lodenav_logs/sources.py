@@ -23,11 +23,21 @@ class OdometrySource:
     base_frame: str
     topic: str | None = None  # None: it is on /tf
 
+    def as_link(self, reading: FrameTransform) -> FrameTransform:
+        return replace(reading, parent=self.odom_frame, child=self.base_frame)
+
 
 class Sources:
     """`chosen` topics settle ambiguity. A `hidden` topic, the reference, is never offered."""
 
-    def __init__(self, log: Log, chosen: Collection[str] = (), hidden: str | None = None) -> None:
+    def __init__(
+        self,
+        log: Log,
+        chosen: Collection[str] = (),
+        hidden: str = "",
+        chooser: str = "--topic",
+    ) -> None:
+        self._chooser = chooser  # how the user can choose, for messages
         self.log = log
         self._chosen = {log.named_topic(name) for name in chosen}
         self._hidden = hidden
@@ -41,7 +51,7 @@ class Sources:
             raise InputError(f"the log has no {name} topic{besides}")
         if len(candidates) > 1:
             raise InputError(
-                f"the log has several {name} topics. Choose one with --topic: "
+                f"the log has several {name} topics. Choose one with {self._chooser}: "
                 f"{', '.join(candidates)}"
             )
         return candidates[0]
@@ -49,7 +59,7 @@ class Sources:
     def odometry(self, odom_frame: str, base_frame: str, *, prefer_tf: bool) -> OdometrySource:
         """The frames given are used if the log has them; otherwise, the log's own."""
         topics = self._candidates(ODOMETRY)
-        prefer_tf &= self._chosen.isdisjoint(topics)
+        prefer_tf = (prefer_tf or self.log.odometry_on_tf) and self._chosen.isdisjoint(topics)
         if prefer_tf or not topics:
             for base in (base_frame, "base_link", "base_footprint"):
                 if self.link(odom_frame, base) is not None:
@@ -82,7 +92,7 @@ class Sources:
                 if not isinstance(sample, FrameTransform) or not odometry.topic:
                     yield sample
                 elif record.topic == odometry.topic:
-                    yield replace(sample, parent=odometry.odom_frame, child=odometry.base_frame)
+                    yield odometry.as_link(sample)
                 elif sample.child != odometry.base_frame:  # the topic takes this link's place
                     yield sample
 

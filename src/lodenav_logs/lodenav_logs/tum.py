@@ -27,14 +27,8 @@ class TumLog(SampleLog):
     def records(self, topics: Collection[str] | None = None) -> Iterator[Record]:
         if topics is not None and "/pose" not in topics:
             return
-        started, untracked, broken = False, 0, None
-        for number, line, self.progress in TextFile(self.path, self.note_loss).lines():
-            fields = split_fields(line)
-            if not fields:
-                continue
-            if not started and not _NUMBER_FIRST.match(line):
-                self._check_title(number, fields)
-                continue
+        parsed, untracked, broken = 0, 0, None
+        for number, fields in self._rows():
             if broken:
                 raise InputError(f"{self.path}, {broken}")
             try:
@@ -42,17 +36,27 @@ class TumLog(SampleLog):
             except ValueError as error:
                 broken = f"line {number}: {error}"
                 continue
-            started = True
-            if transform is None:
-                untracked += 1
-            else:
+            parsed, untracked = parsed + 1, untracked + (transform is None)
+            if transform:
                 yield Record("/pose", stamp, [FrameTransform(stamp, "map", "", transform)])
-        if broken and not started:
+        if broken and not parsed:
             raise InputError(f"{self.path}, {broken}")
         if broken:  # only the last line, which is how a recording that was cut ends
             self.note_loss(f"the last line is incomplete and was skipped ({broken})")
         if untracked:
             self.note_loss(f"{untracked} pose(s) are not finite or have no valid quaternion")
+
+    def _rows(self) -> Iterator[tuple[int, list[str]]]:
+        """The lines after any title and header."""
+        started = False
+        for number, line, share in TextFile(self.path, self.note_loss).lines():
+            self.progress = share
+            fields = split_fields(line)
+            started = started or (len(fields) > 1 and bool(_NUMBER_FIRST.match(line)))
+            if not started:
+                self._check_title(number, fields)
+            elif fields:
+                yield number, fields
 
     def _check_title(self, number: int, fields: list[str]) -> None:
         """A header must not announce another order of columns."""

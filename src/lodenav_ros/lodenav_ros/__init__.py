@@ -1,0 +1,1 @@
+"""What every Lodenav node shares. Nothing here is public: nodes are used through ROS."""

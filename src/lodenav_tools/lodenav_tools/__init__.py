@@ -1,0 +1,1 @@
+"""The `lodenav` command. Its flags and files are public; its Python names are not."""

@@ -1,0 +1,9 @@
+"""Fills the caches of compiled loops and fonts: python -m lodenav_tools.warm_up"""
+
+import importlib
+
+from lodenav_localization.warm_up import warm_up
+
+if __name__ == "__main__":
+    warm_up()
+    importlib.import_module("lodenav_tools.report.run_report")

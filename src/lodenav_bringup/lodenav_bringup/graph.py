@@ -1,0 +1,73 @@
+"""The terms in which a graph of nodes is declared, once for every way of starting it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from lodenav_core.config_file import Changes, read_config, without_sim_time
+from lodenav_core.errors import InputError, suggestion
+from lodenav_core.settings import Settings
+
+
+@dataclass(frozen=True)
+class NodeKind:
+    name: str
+    package: str
+    executable: str  # also the module in the package's `nodes`
+    class_name: str
+    defaults: Settings
+
+
+@dataclass(frozen=True)
+class NodePlan:
+    kind: NodeKind
+    parameters: Changes = field(default_factory=dict)
+
+
+Arguments = Mapping[str, str]
+Parameters = dict[str, Changes]  # by node name
+
+
+@dataclass(frozen=True)
+class Graph:
+    description: str
+    nodes: tuple[NodeKind, ...]
+    arguments: Mapping[str, str]  # descriptions by name; an empty value means "not given"
+    configure: Callable[[Arguments, Parameters], None]  # writes arguments into the parameters
+
+    @property
+    def all_arguments(self) -> dict[str, str]:
+        return {**self.arguments, "config": "A parameter file. Arguments override it."}
+
+    def plan(self, given: Arguments) -> list[NodePlan]:
+        """Checks everything that can be checked before a node starts. Raises `InputError`."""
+        for name in given.keys() - self.all_arguments.keys():
+            hint = suggestion(name, self.all_arguments)
+            raise InputError(f"there is no argument '{name}'. {hint}")
+        given = {name: value for name, value in given.items() if value}
+        parameters: Parameters = {node.name: {} for node in self.nodes}
+        if "config" in given:
+            defaults = {node.name: node.defaults for node in self.nodes}
+            parameters |= read_config(Path(given["config"]).expanduser(), defaults)
+        self.configure(given, parameters)
+        for node in self.nodes:
+            node.defaults.updated(without_sim_time(parameters[node.name]))
+        return [NodePlan(node, parameters[node.name]) for node in self.nodes]
+
+
+def number(arguments: Arguments, name: str) -> float:
+    try:
+        return float(arguments[name])
+    except ValueError:
+        raise InputError(f"'{name}' must be a number, not '{arguments[name]}'") from None
+
+
+def flag(arguments: Arguments, name: str) -> bool:
+    word = arguments[name].lower()
+    if word not in ("true", "false", "1", "0"):
+        raise InputError(f"'{name}' must be true or false, not '{arguments[name]}'")
+    return word in ("true", "1")
+
+
+def file_path(arguments: Arguments, name: str) -> str:
+    return str(Path(arguments[name]).expanduser().absolute())

@@ -1,0 +1,37 @@
+"""One place where the robot might be, followed by its own particles."""
+
+from lodenav_core.pose import Pose
+from lodenav_localization.models import Observation
+from lodenav_localization.particle_filter import ParticleFilter
+
+_SMOOTHING = 0.4
+
+
+class Hypothesis:
+    def __init__(self, particles: ParticleFilter, fit: float | None, record: float = 0.0) -> None:
+        self.particles = particles
+        self.fit = fit or 0.0  # of the latest observation
+        self.recent_fit = fit
+        self.record = record  # past fits, each weighted by how new its view was
+        self.views = 0.0
+        self.expected = False  # it carries on from a pose that was given or confirmed
+
+    @property
+    def score(self) -> float:
+        """The present view counts once, however long the robot stands looking at it."""
+        return self.record + self.fit
+
+    def judge(self, observation: Observation, pose: Pose, novelty: float) -> None:
+        if (fit := observation.fit(pose)) is None:
+            return
+        recent = fit if self.recent_fit is None else self.recent_fit
+        self.fit, self.recent_fit = fit, recent + _SMOOTHING * (fit - recent)
+        self.record += novelty * fit
+        self.views += novelty
+
+    def fits(self, threshold: float) -> bool:
+        return self.recent_fit is not None and self.recent_fit >= threshold
+
+    def is_within(self, distance: float, turn: float, pose: Pose) -> bool:
+        step = self.particles.pose.step_to(pose)
+        return step.distance < distance and abs(step.yaw) < turn

@@ -1,0 +1,98 @@
+"""The localizer's settings. Where AMCL has the same one, it has AMCL's name."""
+
+from dataclasses import dataclass, field
+
+from lodenav_core.errors import InputError
+from lodenav_core.pose import Pose
+from lodenav_core.settings import Settings, setting
+
+
+@dataclass(frozen=True, kw_only=True)
+class InitialPose(Settings):
+    x: float = setting(0.0, "Where the robot starts, if `set_initial_pose`.", "m", (-1e8, 1e8))
+    y: float = setting(0.0, "See `initial_pose.x`.", "m", (-1e8, 1e8))
+    yaw: float = setting(0.0, "See `initial_pose.x`.", "rad", (-1e3, 1e3))
+
+
+@dataclass(frozen=True, kw_only=True)
+class LocalizerSettings(Settings):
+    IGNORED = frozenset(
+        """alpha1 alpha2 alpha3 alpha4 alpha5 always_reset_initial_pose beam_skip_distance
+        beam_skip_error_threshold beam_skip_threshold do_beamskip freespace_downsampling
+        initial_pose.z lambda_short laser_likelihood_max_dist laser_model_type pf_err pf_z
+        recovery_alpha_fast recovery_alpha_slow resample_interval robot_model_type save_pose_rate
+        sigma_hit z_hit z_max z_rand z_short""".split()  # noqa: SIM905
+    )
+
+    global_frame_id: str = setting("map", "The map's frame.", fixed=True)
+    odom_frame_id: str = setting("odom", "The frame in which odometry is continuous.", fixed=True)
+    base_frame_id: str = setting("base_link", "The robot's frame.", fixed=True)
+    scan_topic: str = setting("scan", "Where scans arrive.", fixed=True)
+    map_topic: str = setting("map", "Where the map arrives.", fixed=True)
+    first_map_only: bool = setting(False, "Ignore every map after the first.")
+    tf_broadcast: bool = setting(True, "Publish the transform from the map to odometry.")
+    transform_tolerance: float = setting(
+        1.0, "How far that transform is dated ahead of its scan.", "s", (0, 60)
+    )
+    scan_timeout: float = setting(
+        1.0, "`localized` turns false after this long without a usable scan.", "s", (0.05, 3600)
+    )
+    seed: int = setting(0, "Seeds the random numbers.", "", (0, 2**31), fixed=True)
+
+    set_initial_pose: bool = setting(False, "Start at `initial_pose` instead of searching.")
+    initial_pose: InitialPose = field(default_factory=InitialPose)
+
+    min_particles: int = setting(500, "Fewest particles while tracking.", "", (20, 1_000_000))
+    max_particles: int = setting(2000, "Most particles while tracking.", "", (20, 1_000_000))
+    update_min_d: float = setting(0.05, "Travel between two corrections.", "m", (0, 10))
+    update_min_a: float = setting(0.05, "Turn between two corrections.", "rad", (0, 3.15))
+
+    max_beams: int = setting(120, "Beams used from each scan.", "", (8, 10_000))
+    laser_min_range: float = setting(
+        -1.0, "Ignore shorter readings. Negative: the scan's own limit.", "m", (-1, 1000)
+    )
+    laser_max_range: float = setting(
+        30.0, "Ignore longer readings. Negative: the scan's own limit.", "m", (-1, 1000)
+    )
+    laser_noise: float = setting(
+        0.06, "Scatter of readings about the map's walls; one cell at least.", "m", (0.001, 2)
+    )
+
+    travel_noise: float = setting(0.08, "Position error after driving 1 m.", "m", (0.001, 2))
+    drift_noise: float = setting(0.07, "Heading error after driving 1 m.", "rad", (0.001, 2))
+    turn_noise: float = setting(0.1, "Heading error after turning 1 rad.", "rad", (0.001, 2))
+    max_speed: float = setting(
+        2.5, "Odometry that moves faster than this has jumped.", "m/s", (0.01, 100)
+    )
+
+    lost_fit: float = setting(
+        0.65, "The robot is lost when scan and map agree less than this.", "", (0, 1)
+    )
+    lost_deviation: float = setting(
+        0.5, "The robot is lost when its position is less certain than this.", "m", (0.01, 100)
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.min_particles > self.max_particles:
+            raise InputError(
+                f"'min_particles' ({self.min_particles}) is above "
+                f"'max_particles' ({self.max_particles})"
+            )
+        if 0 <= self.laser_max_range <= self.laser_min_range:
+            raise InputError("'laser_min_range' must be below 'laser_max_range'")
+        frames = {self.global_frame_id, self.odom_frame_id, self.base_frame_id}
+        if len(frames - {""}) < 3:
+            raise InputError("the global, odom and base frames need three different names")
+
+    @property
+    def start(self) -> Pose | None:
+        pose = self.initial_pose
+        return Pose(pose.x, pose.y, pose.yaw) if self.set_initial_pose else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class MapServerSettings(Settings):
+    yaml_filename: str = setting("", "The map to serve. Setting it again loads another.")
+    topic_name: str = setting("map", "Where the map is published.", fixed=True)
+    frame_id: str = setting("map", "The map's frame.", fixed=True)

@@ -1,0 +1,11 @@
+"""Qualities of service, chosen to match what ROS 2's own nodes offer and ask for."""
+
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+
+# Best effort hears both kinds of publisher. The depth rides out a burst or a slow callback.
+SENSOR = QoSProfile(depth=30, reliability=ReliabilityPolicy.BEST_EFFORT)
+RELIABLE = QoSProfile(depth=100)
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+# Serves subscribers that ask for latching, as AMCL's do, without dropping a burst.
+LATCHED_STREAM = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+LATCHED_HISTORY = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)

@@ -1,0 +1,51 @@
+"""Runs nodes in this process until they are interrupted or one of them has finished."""
+
+import logging
+import signal
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from typing import NoReturn
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+
+from lodenav_core.errors import InputError
+
+try:  # less than half the cost for each message; early Jazzy releases lack it
+    from rclpy.experimental import EventsExecutor as Executor
+except ImportError:
+    Executor = SingleThreadedExecutor
+
+
+def spin(factories: Sequence[Callable[[], Node]], arguments: Sequence[str] = ()) -> None:
+    """A node ends the process by setting its `finished` attribute. Nodes are always destroyed."""
+    stop: list[int] = []
+    with ExitStack() as stack:
+        for number in (signal.SIGINT, signal.SIGTERM):
+            # A flag, not an exception, so that no callback is cut off half way.
+            previous = signal.signal(number, lambda received, _: stop.append(received))
+            stack.callback(signal.signal, number, previous)
+        rclpy.init(args=list(arguments), signal_handler_options=SignalHandlerOptions.NO)
+        stack.callback(rclpy.try_shutdown)
+        executor, nodes = Executor(), []
+        for factory in factories:
+            nodes.append(factory())
+            stack.callback(nodes[-1].destroy_node)
+            executor.add_node(nodes[-1])
+        stack.callback(executor.shutdown)
+        while not stop and not any(getattr(node, "finished", False) for node in nodes):
+            executor.spin_once(timeout_sec=0.2)
+
+
+def run_node(factory: Callable[[], Node]) -> NoReturn:
+    """The whole of a node's executable."""
+    logging.basicConfig(format="[WARN] %(message)s")
+    try:
+        spin([factory], sys.argv)
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
+    sys.exit(0)

@@ -1,0 +1,3 @@
+from lodenav_tools.cli import main
+
+main()

@@ -1,0 +1,38 @@
+"""The command line's entry point, and the one place where errors become exit codes."""
+
+import logging
+import signal
+import sys
+
+import typer
+
+from lodenav_core.errors import InputError
+from lodenav_tools.commands import inspect, live, replay
+from lodenav_tools.terminal import WarningPrinter, printable
+
+app = typer.Typer(
+    help="Localization and navigation without GPS for low-cost robots.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command("inspect")(inspect.inspect)
+app.command("replay")(replay.replay)
+app.command("play")(live.play)
+app.command("up")(live.up)
+
+
+def main() -> None:
+    logging.getLogger().addHandler(WarningPrinter())
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so as to tidy up
+    try:
+        app(prog_name="lodenav")
+    except InputError as error:
+        print(f"error: {printable(str(error))}", file=sys.stderr)
+        sys.exit(2)
+    except OSError as error:  # a full disk, a folder that may not be written
+        place = f"{error.filename}: " if error.filename else ""
+        print(f"error: {printable(place)}{error.strerror or error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,75 @@
+"""lodenav replay"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lodenav_tools.terminal import print_json, print_table, printable
+
+Triple = tuple[float, float, float]
+
+
+def replay(
+    log: Annotated[str, typer.Argument(help="A ROS 2 or ROS 1 bag, or a Carmen log.")],
+    estimator: Annotated[
+        list[str], typer.Option(metavar="NAME", help="odometry or mcl. Give several to compare.")
+    ],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The run folder to write.")],
+    map_file: Annotated[
+        str | None, typer.Option("--map", metavar="YAML", help="A Nav2 map.")
+    ] = None,
+    config: Annotated[str | None, typer.Option(metavar="YAML", help="A parameter file.")] = None,
+    initial_pose: Annotated[
+        Triple | None, typer.Option(metavar="X Y YAW", help="The first pose, in m and rad.")
+    ] = None,
+    reference: Annotated[
+        str | None, typer.Option(metavar="FILE|TOPIC", help="True poses to score against.")
+    ] = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", help="Seeds the random numbers; 0 by default.")
+    ] = None,
+    topic: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="The topic to use, of several with the same type."),
+    ] = None,
+    frame: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="The frame that the trajectory, --initial-pose and --reference describe. "
+            "By default the base; in a Carmen log, the laser.",
+        ),
+    ] = None,
+    scanner_pose: Annotated[
+        Triple | None,
+        typer.Option(metavar="X Y YAW", help="The scanner on the base, if the log does not say."),
+    ] = None,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace an earlier run in DIR.")
+    ] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print metrics.json.")] = False,
+) -> None:
+    """Run estimators over a log, score them, and write a run folder with a report."""
+    from lodenav_tools.replay import session
+    from lodenav_tools.report.summary import summary_table
+
+    names = list(dict.fromkeys(" ".join(estimator).replace(",", " ").split()))
+    arguments = session.Arguments(
+        log,
+        names,
+        map_file,
+        config,
+        initial_pose,
+        reference,
+        seed,
+        topic or [],
+        frame,
+        scanner_pose,
+    )
+    runs, metrics = session.replay(arguments, out, overwrite=overwrite)
+    if as_json:
+        print_json(metrics)
+    else:
+        print_table(summary_table(runs))
+        print(printable(f"\nReport: {out / 'report.html'}"))

@@ -1,0 +1,120 @@
+"""Errors of a trajectory against a reference, defined as evo defines them."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lodenav_core.errors import InputError
+from lodenav_core.pose import Floats, Pose, compose_poses, steps_between, wrap_angles
+from lodenav_core.stamps import SECOND
+from lodenav_core.trajectory import Trajectory
+
+_SAME_TIME = SECOND // 100
+_MAX_INTERPOLATED_GAP = SECOND * 11 // 10  # a 1 Hz reference, with jitter
+_RELATIVE_DISTANCE = 1.0
+_CHI_SQUARED_95 = 5.991  # two degrees of freedom
+
+Rows = NDArray[np.intp]
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """Poses of an estimate and of a reference at the same moments."""
+
+    estimate: Trajectory
+    reference: Trajectory
+    rows: Rows  # the nearest row of the whole estimate
+    interpolated: bool
+
+    def offsets(self) -> Floats:
+        offsets = self.estimate.poses - self.reference.poses
+        offsets[:, 2] = wrap_angles(offsets[:, 2])
+        return offsets
+
+    def distances(self) -> Floats:
+        return np.hypot(*self.offsets().T[:2])
+
+    def start_alignment(self) -> Pose:
+        """What moves the estimate so that it starts on the reference."""
+        return Pose(*self.reference.poses[0]) @ Pose(*self.estimate.poses[0]).inverse()
+
+    def aligned_at_start(self) -> "Pairs":
+        moved = compose_poses(self.start_alignment(), self.estimate.poses)
+        estimate = Trajectory(self.estimate.stamps, moved)
+        return Pairs(estimate, self.reference, self.rows, self.interpolated)
+
+
+def pair_up(estimate: Trajectory, reference: Trajectory) -> Pairs:
+    """Pair each pose of the shorter with the other's nearest, if that is within 10 ms.
+
+    Where that would leave out most of them, the longer is interpolated instead.
+    """
+    by_reference = len(reference) <= len(estimate)
+    short, long = (reference, estimate) if by_reference else (estimate, reference)
+    order = np.argsort(long.stamps, kind="stable")
+    stamps = long.stamps[order]
+    after = np.minimum(np.searchsorted(stamps, short.stamps), len(stamps) - 1)
+    before = np.maximum(after - 1, 0)
+    early, late = np.abs(short.stamps - stamps[before]), np.abs(stamps[after] - short.stamps)
+    nearest = order[np.where(early <= late, before, after)]
+    close = np.minimum(early, late) <= _SAME_TIME
+    between = (stamps[before] <= short.stamps) & (short.stamps <= stamps[after])
+    usable = close | (between & (early + late <= _MAX_INTERPOLATED_GAP))
+    if not usable.any():
+        raise InputError(
+            f"the reference ({_span(reference)}) has no pose at the times of the estimate "
+            f"({_span(estimate)}). Are they from the same recording and clock?"
+        )
+    interpolated = bool(close.sum() < usable.sum() / 2)
+    rows = np.flatnonzero(usable if interpolated else close)
+    other = long[order].interpolate(short.stamps[rows]) if interpolated else long[nearest[rows]]
+    if by_reference:
+        return Pairs(other, short[rows], nearest[rows], interpolated)
+    return Pairs(short[rows], other, rows, interpolated)
+
+
+def error_metrics(pairs: Pairs) -> dict[str, float | int | bool | None]:
+    distances, relative = pairs.distances(), _relative_errors(pairs)
+    return {
+        "matched_poses": len(distances),
+        "interpolated": pairs.interpolated,
+        "position_rmse_m": _rms(distances),
+        "position_mean_m": float(distances.mean()),
+        "position_median_m": float(np.median(distances)),
+        "position_max_m": float(distances.max()),
+        "position_final_m": float(distances[-1]),
+        "heading_rmse_rad": _rms(pairs.offsets()[:, 2]),
+        "start_aligned_position_rmse_m": _rms(pairs.aligned_at_start().distances()),
+        "relative_position_rmse_m": _rms(np.hypot(relative[:, 0], relative[:, 1])),
+        "relative_heading_rmse_rad": _rms(relative[:, 2]),
+    }
+
+
+def coverage_95(offsets: Floats, spreads: Floats) -> float:
+    """How often the truth is inside the stated 95% ellipse. `spreads` has xx, xy and yy."""
+    (x, y), (xx, xy, yy) = offsets.T[:2], spreads.T
+    squared = (yy * x * x - 2 * xy * x * y + xx * y * y) / (xx * yy - xy * xy)
+    return float(np.mean(squared <= _CHI_SQUARED_95))
+
+
+def _relative_errors(pairs: Pairs) -> Floats:
+    """Over consecutive stretches in which the reference travels a metre."""
+    travelled, marks = pairs.reference.travelled(), [0]
+    while (end := travelled.searchsorted(travelled[marks[-1]] + _RELATIVE_DISTANCE)) < len(
+        travelled
+    ):
+        marks.append(int(end))
+    truth, estimate = pairs.reference.poses[marks], pairs.estimate.poses[marks]
+    return steps_between(
+        steps_between(truth[:-1], truth[1:]), steps_between(estimate[:-1], estimate[1:])
+    )
+
+
+def _rms(values: Floats) -> float | None:
+    return math.sqrt(np.mean(values**2)) if len(values) else None
+
+
+def _span(trajectory: Trajectory) -> str:
+    return f"{trajectory.stamps.min() / SECOND:.3f} to {trajectory.stamps.max() / SECOND:.3f} s"

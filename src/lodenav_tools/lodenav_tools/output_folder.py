@@ -1,0 +1,49 @@
+"""Output appears whole or not at all, and never takes the place of results unasked."""
+
+import os
+import shutil
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from lodenav_core.errors import InputError
+
+
+@contextmanager
+def output_folder(path: Path, *, overwrite: bool, ours: Collection[str]) -> Iterator[Path]:
+    """Yields a folder to fill. Overwriting replaces the entries named in `ours`, and no other."""
+    path = path.resolve()
+    _check(path, overwrite)
+    # Beside the folder, one rename publishes it. One that exists may be a mount point, or the
+    # only place that can be written, so that is filled from inside.
+    home = path if path.is_dir() else path.parent
+    home.mkdir(parents=True, exist_ok=True)
+    staging = home / f".{path.name}.{os.getpid()}.partial"
+    staging.mkdir()
+    try:
+        yield staging
+        _check(path, overwrite)
+        if path.is_dir():
+            _merge(staging, path, ours)
+        else:
+            staging.rename(path)
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+
+
+def _check(path: Path, overwrite: bool) -> None:
+    if path.exists() and not path.is_dir():
+        raise InputError(f"{path} is a file, and --out must be a folder")
+    if not overwrite and path.is_dir() and any(e.suffix != ".partial" for e in path.iterdir()):
+        raise InputError(f"{path} is not empty. Choose another --out, or add --overwrite.")
+
+
+def _merge(new: Path, old: Path, ours: Collection[str]) -> None:
+    arriving = {entry.name for entry in new.iterdir()}
+    replaced = new / ".replaced"
+    replaced.mkdir()
+    for name in {*ours, *arriving}:
+        if (old / name).exists():
+            (old / name).rename(replaced / name)
+    for name in arriving:
+        (new / name).rename(old / name)

@@ -1,0 +1,1 @@
+"""Runs estimators over a log and writes run folders."""

@@ -1,0 +1,69 @@
+"""One estimator's pass over a log, and its score."""
+
+from array import array
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lodenav_core.errors import InputError
+from lodenav_core.pose import Floats
+from lodenav_core.samples import PoseEstimate, Status
+from lodenav_core.stamps import SECOND
+from lodenav_core.trajectory import Trajectory
+from lodenav_logs.poses import TrajectoryBuilder
+from lodenav_tools.metrics import Pairs, coverage_95, error_metrics, pair_up
+from lodenav_tools.replay.estimators import Estimator
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    name: str
+    trajectory: Trajectory  # in the order of the log
+    spreads: Floats | None  # xx, xy and yy of each pose's covariance
+    tracking: NDArray[np.bool_]
+    own_origin: bool
+    pairs: Pairs | None
+
+    def metrics(self) -> dict[str, Any]:
+        stamps = self.trajectory.stamps
+        duration = sum(int(np.ptp(stamps[lap])) for lap in self.trajectory.laps())
+        metrics: dict[str, Any] = {
+            "poses": len(stamps),
+            "duration_s": duration / SECOND,
+            "path_length_m": float(self.trajectory.travelled()[-1]),
+            "tracking_share": float(self.tracking.mean()),
+        }
+        if self.pairs:
+            metrics |= error_metrics(self.pairs)
+        if self.pairs and self.spreads is not None:
+            offsets = self.pairs.offsets()
+            metrics["coverage_95"] = coverage_95(offsets, self.spreads[self.pairs.rows])
+        return metrics
+
+
+def run_estimator(
+    name: str,
+    estimator: Estimator,
+    reference: Trajectory | None,
+    observe: Callable[[PoseEstimate], None],
+) -> Run:
+    builder, spreads, tracking = TrajectoryBuilder(), array("d"), bytearray()
+    for estimate in estimator.estimates():
+        builder.add(estimate.stamp, estimate.pose)
+        tracking.append(estimate.status == Status.TRACKING)
+        if (covariance := estimate.covariance) is not None:
+            spreads.extend((covariance[0, 0], covariance[0, 1], covariance[1, 1]))
+        observe(estimate)
+    if not len(trajectory := builder.build()):
+        raise InputError(f"{name} found no usable sample in the log")
+    return Run(
+        name,
+        trajectory,
+        np.array(spreads).reshape(-1, 3) if spreads else None,
+        np.frombuffer(tracking, dtype=np.bool_),
+        estimator.own_origin,
+        pair_up(trajectory, reference) if reference else None,
+    )

@@ -1,0 +1,117 @@
+"""The pictures of a run."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.transforms import Affine2D
+
+from lodenav_core.grid_map import GridMap
+from lodenav_core.pose import Floats, compose_poses
+from lodenav_core.stamps import SECOND
+from lodenav_core.trajectory import Trajectory
+from lodenav_tools.replay.run import Run
+
+_COLOURS = ("#0072b2", "#d55e00", "#cc79a7", "#e69f00", "#56b4e9")  # told apart by most eyes
+_REFERENCE_COLOUR, _LOST_COLOUR = "#009e73", "#c1121f"
+_MAX_POINTS = 30_000
+_MAX_PIXELS = 1200
+_MAX_STRIDE = 2.0  # metres; a longer step is a relocation, and is not drawn as travel
+
+
+def path_figure(runs: Sequence[Run], grid: GridMap | None, reference: Trajectory | None) -> Figure:
+    figure = Figure(figsize=(9, 7), layout="constrained")
+    axes = figure.add_subplot(aspect="equal", xlabel="x (m)", ylabel="y (m)")
+    if grid and any(run.pairs or not run.own_origin for run in runs):
+        draw_map(axes, grid)
+    if reference:
+        x, y = _thinned(reference.poses).T[:2]
+        axes.plot(x, y, color=_REFERENCE_COLOUR, linewidth=2.5, alpha=0.5, label="reference")
+    for run, colour in zip(runs, _colours(runs), strict=True):
+        poses = run.trajectory.poses
+        if run.own_origin and run.pairs:
+            poses = compose_poses(run.pairs.start_alignment(), poses)
+        jumps = np.flatnonzero(np.diff(run.trajectory.travelled()) > _MAX_STRIDE) + 1
+        broken = len(jumps) < len(poses) / 10  # otherwise the poses are simply far apart
+        line = np.insert(poses, jumps, np.nan, axis=0) if broken else poses
+        axes.plot(*_thinned(line).T[:2], color=colour, linewidth=0.9, label=_label(run))
+        axes.plot(*poses[0, :2], "o", color=colour)
+        if not run.tracking.all():
+            x, y = _thinned(poses[~run.tracking]).T[:2]
+            axes.plot(
+                x, y, "x", color=_LOST_COLOUR, markersize=3, label=f"{run.name}: not tracking"
+            )
+    figure.legend(loc="outside upper center", ncols=4, frameon=False)
+    return figure
+
+
+def error_figure(runs: Sequence[Run]) -> Figure:
+    figure = Figure(figsize=(9, 5), layout="constrained")
+    position, heading = figure.subplots(2, sharex=True)
+    largest = []
+    for run, colour in zip(runs, _colours(runs), strict=True):
+        assert run.pairs
+        pairs = run.pairs.aligned_at_start() if run.own_origin else run.pairs
+        seconds = (pairs.estimate.stamps - run.trajectory.stamps[0]) / SECOND
+        style = {"color": colour, "linewidth": 0.8}
+        position.plot(seconds, pairs.distances(), label=_label(run), **style)
+        heading.plot(seconds, np.degrees(pairs.offsets()[:, 2]), **style)
+        if run.spreads is not None:
+            bound = _radius_95(run.spreads[pairs.rows])
+            position.plot(
+                seconds, bound, alpha=0.35, label=f"{run.name}: stated 95% bound", **style
+            )
+        largest += [np.median(pairs.distances()), pairs.distances().max()]
+    if max(largest) > 30 * min(largest):
+        position.set_yscale("symlog", linthresh=0.1)
+    position.set(ylabel="position error (m)", ylim=(0, 2 * max(largest) + 1e-3))
+    heading.set(ylabel="heading error (°)", xlabel="time since the first pose (s)")
+    figure.legend(loc="outside upper center", ncols=3, frameon=False)
+    return figure
+
+
+def draw_map(axes: Axes, grid: GridMap) -> None:
+    known = grid.cells >= 0
+    if not known.any():
+        return
+    rows, columns = np.flatnonzero(known.any(axis=1)), np.flatnonzero(known.any(axis=0))
+    cells = grid.cells[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+    # Shrinking by each block's maximum keeps thin walls.
+    block = math.ceil(max(cells.shape) / _MAX_PIXELS)
+    for axis in (0, 1):
+        cells = np.maximum.reduceat(cells, np.arange(0, cells.shape[axis], block), axis=axis)
+    shades = np.where(cells < 0, 0.9, 1 - cells / 130).astype(np.float32)
+    left, bottom = columns[0] * grid.resolution, rows[0] * grid.resolution
+    height, width = np.array(cells.shape) * block * grid.resolution
+    placement = Affine2D().rotate(grid.origin.yaw).translate(grid.origin.x, grid.origin.y)
+    image = axes.imshow(shades, "gray", vmin=0, vmax=1, origin="lower")
+    image.set_extent((left, left + width, bottom, bottom + height))
+    image.set_transform(placement + axes.transData)
+    image.sticky_edges.x.clear()
+    image.sticky_edges.y.clear()
+    corners = [(x, y) for x in (left, left + width) for y in (bottom, bottom + height)]
+    axes.ignore_existing_data_limits = True
+    axes.update_datalim(placement.transform(corners))
+    axes.margins(0.02)
+    axes.autoscale()
+    axes.set_facecolor("0.9")
+
+
+def _radius_95(spreads: Floats) -> Floats:
+    """The long half-axis of the 95% ellipse."""
+    xx, xy, yy = spreads.T
+    return np.asarray(2.448 * np.sqrt((xx + yy) / 2 + np.hypot((xx - yy) / 2, xy)))
+
+
+def _colours(runs: Sequence[Run]) -> list[str]:
+    return [_COLOURS[index % len(_COLOURS)] for index in range(len(runs))]
+
+
+def _label(run: Run) -> str:
+    return f"{run.name}, aligned at the start" if run.own_origin and run.pairs else run.name
+
+
+def _thinned(poses: Floats) -> Floats:
+    return poses[:: len(poses) // _MAX_POINTS + 1]

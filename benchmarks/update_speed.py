@@ -121,8 +121,8 @@ def main() -> None:
                     errors[name].append(truth.step_to(pose).distance)
     for name in filters:
         rmse = math.sqrt(np.mean(np.square(errors[name])))
-        print(f"{name}: median {np.median(seconds[name]) * 1e6:.0f} µs, RMSE {rmse:.3f} m")
-    print(f"Ratio: {np.median(seconds['NumPy']) / np.median(seconds['Lodenav']):.1f}")
+        print(f"{name}: mean {np.mean(seconds[name]) * 1e6:.0f} µs, RMSE {rmse:.3f} m")
+    print(f"Ratio: {np.mean(seconds['NumPy']) / np.mean(seconds['Lodenav']):.1f}")
 
 
 if __name__ == "__main__":

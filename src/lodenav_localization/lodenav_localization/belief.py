@@ -20,9 +20,10 @@ _RIVAL_PARTICLES = (100, 100)
 _PROPOSAL_COVARIANCE = np.diag([0.05, 0.05, 0.02]) ** 2
 _ANYWHERE = np.diag([100.0, 100.0, math.pi]) ** 2
 
-_SAME, _NEARBY = (0.5, 0.35), (2.5, 0.6)  # metres and radians
-_NEARBY_BONUS = 0.15  # sliding off is far more common than being carried off
-_WINNING_LEAD = 0.1
+_SAME = 0.5, 0.35  # metres and radians
+_SURPRISING = 2.0, 1.0  # sliding off by less is far more common than being carried off
+_CLEARLY_BETTER = 0.1
+_NEWCOMER_HANDICAP = 0.03
 _HOPELESS_DEFICIT = 0.3
 _COVERAGE_TO_DECIDE = 3.0  # one sweep of the map can miss a look-alike
 # Furniture moves and doors close: a confirmed pose gives way only to much better evidence.
@@ -55,27 +56,26 @@ class Belief:
 
     def search(self, observation: Observation) -> None:
         """Enter the places that the observation suggests into the contest."""
-        incumbent = self._incumbent
-        near = incumbent.particles.pose if incumbent else None
+        near = self._incumbent.particles.pose if self._incumbent else None
         poses, coverage = observation.propose(self._rng, near)
         self.coverage += coverage
         # A newcomer has no record. It gets about the leader's, which keeps an ambiguous view
         # from being decided by which place happened to be found first.
         leader = max(self.hypotheses, key=self._score, default=None)
-        record = leader.record - min(leader.views, 1) * _WINNING_LEAD / 2 if leader else 0.0
+        record = leader.record - min(leader.views, 1) * _NEWCOMER_HANDICAP if leader else 0.0
         for pose in poses:
             fit = observation.fit(pose) or 0.0
-            known = next((each for each in self.hypotheses if each.is_within(*_SAME, pose)), None)
-            if fit < self.settings.lost_fit or (known and fit < known.fit + _WINNING_LEAD):
+            known = _at(pose, self.hypotheses)
+            if fit < self.settings.lost_fit or (known and fit < known.fit + _CLEARLY_BETTER):
                 continue
             counts = known.particles.counts if known else _RIVAL_PARTICLES
             particles = ParticleFilter(pose, _PROPOSAL_COVARIANCE, counts, self._rng)
             if known:  # the right place, but it had slid off
                 known.particles, known.fit = particles, fit
             else:
-                nearby = incumbent is not None and incumbent.is_within(*_NEARBY, pose)
-                self.hypotheses.append(Hypothesis(particles, fit, record + nearby * _NEARBY_BONUS))
-                self.hypotheses[-1].expected = nearby
+                surprise = min(_apart(near, pose, _SURPRISING), 1.0) if near else 1.0
+                head_start = (1 - surprise) * _CLEARLY_BETTER
+                self.hypotheses.append(Hypothesis(particles, fit, record + head_start, surprise))
 
     def decide(self) -> None:
         """Drop what is hopeless, and update `status`."""
@@ -128,18 +128,19 @@ class Belief:
 
     def _wins(self, leader: Hypothesis, others: list[Hypothesis]) -> bool:
         # A surprising place must look nearly perfect, or keep looking good for several views.
-        surprise = 0.0 if leader.expected else max(1 - leader.views / _VIEWS_TO_TRUST, 0.0)
+        surprise = leader.surprise * max(1 - leader.views / _VIEWS_TO_TRUST, 0.0)
         needed = 1 - (1 - self.settings.lost_fit) * (0.6 - 0.38 * surprise)
+        lead = 0.04 + 0.4 * (1 - leader.fit)  # the worse it fits, the noisier the comparison
         return (
             self.coverage >= _COVERAGE_TO_DECIDE
             and self._holds(leader)
             and leader.fits(needed)
             and (self._incumbent is None or leader.fit >= self._incumbent.fit)
-            and (not others or self._score(leader) - self._score(others[0]) >= _WINNING_LEAD)
+            and (not others or self._score(leader) - self._score(others[0]) >= lead)
         )
 
     def _confirm(self, winner: Hypothesis) -> None:
-        winner.particles.counts, winner.expected = self._tracking_counts, True
+        winner.particles.counts, winner.surprise = self._tracking_counts, 0.0
         self.hypotheses, self._incumbent = [winner], winner
         self.status, self.coverage = Status.TRACKING, 0.0
 
@@ -147,13 +148,19 @@ class Belief:
         kept = [self._incumbent] if self._incumbent else []
         best = max((each.score for each in self.hypotheses), default=0.0)
         for each in sorted(self.hypotheses, key=lambda each: -each.score):
-            twin = next(
-                (other for other in kept if other.is_within(*_SAME, each.particles.pose)), None
-            )
-            if twin:
+            if twin := _at(each.particles.pose, kept):
                 twin.record = max(twin.record, each.record)
             elif each.score > best - _HOPELESS_DEFICIT and len(kept) < _MAX_HYPOTHESES:
                 kept.append(each)
         if self._incumbent:  # however long it was lost, it can come back
             self._incumbent.record = max(self._incumbent.record, best - 2 - _INCUMBENT_BONUS)
         self.hypotheses = kept
+
+
+def _apart(first: Pose, second: Pose, unit: tuple[float, float]) -> float:
+    step = first.step_to(second)
+    return max(step.distance / unit[0], abs(step.yaw) / unit[1])
+
+
+def _at(pose: Pose, hypotheses: list[Hypothesis]) -> Hypothesis | None:
+    return next((each for each in hypotheses if _apart(each.particles.pose, pose, _SAME) < 1), None)

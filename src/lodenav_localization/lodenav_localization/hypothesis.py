@@ -8,13 +8,15 @@ _SMOOTHING = 0.4
 
 
 class Hypothesis:
-    def __init__(self, particles: ParticleFilter, fit: float | None, record: float = 0.0) -> None:
+    def __init__(
+        self, particles: ParticleFilter, fit: float | None, record: float = 0, surprise: float = 0
+    ) -> None:
         self.particles = particles
         self.fit = fit or 0.0  # of the latest observation
         self.recent_fit = fit
         self.record = record  # past fits, each weighted by how new its view was
         self.views = 0.0
-        self.expected = False  # it carries on from a pose that was given or confirmed
+        self.surprise = surprise  # from 0, where the robot was expected, to 1, far from there
 
     @property
     def score(self) -> float:
@@ -31,7 +33,3 @@ class Hypothesis:
 
     def fits(self, threshold: float) -> bool:
         return self.recent_fit is not None and self.recent_fit >= threshold
-
-    def is_within(self, distance: float, turn: float, pose: Pose) -> bool:
-        step = self.particles.pose.step_to(pose)
-        return step.distance < distance and abs(step.yaw) < turn

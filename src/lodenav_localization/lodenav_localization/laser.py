@@ -17,6 +17,7 @@ from lodenav_localization.settings import LocalizerSettings
 # Neighbouring beams share the map's errors, so a scan is worth only this many independent ones.
 _INDEPENDENT_BEAMS = 20
 _FEWEST_BEAMS = 8
+_COVER_RANGE = 0.3  # a scan that sees no further would fit inside any wall
 _FULL_WEIGHT_RANGE = 2.5
 
 
@@ -58,6 +59,8 @@ class LaserModel:
         shortest = max(0.0, settings.laser_min_range, scan.range_min)
         sane = abs(scan.angle_min) < 100 and 0 < abs(scan.angle_increment) < 7
         valid = np.flatnonzero((ranges > shortest) & (ranges < longest) & sane)
+        if np.count_nonzero(ranges[valid] > _COVER_RANGE) < _FEWEST_BEAMS:
+            valid = valid[:0]
         blinded = len(valid) < _FEWEST_BEAMS and (ranges >= longest).sum() <= len(ranges) / 2
         beams = _spread_over_surfaces(valid, ranges[valid], settings.max_beams)
         angles = scan.angle_min + scan.angle_increment * beams

@@ -1,6 +1,7 @@
 """Parses single lines of a Carmen log. Each function raises ValueError on a broken one."""
 
 import math
+from array import array
 from typing import NamedTuple
 
 import numpy as np
@@ -49,7 +50,7 @@ def parse_plain_laser(line: str, stamp: int, frame: str, range_max: float) -> La
     step = math.pi / (count - count % 2)
     range_max = min(range_max, _NO_RETURN)
     ranges = _ranges(fields[2 : 2 + count], range_max)
-    scan = Scan(stamp, frame, -math.pi / 2, step, 0.0, range_max, ranges)
+    scan = _scan(stamp, frame, -math.pi / 2, step, range_max, ranges)
     return LaserLine(scan, _pose(fields[count + 5 : count + 8]))
 
 
@@ -67,9 +68,17 @@ def parse_robot_laser(line: str, stamp: int, frame: str) -> LaserLine:
         rest = rest[1 + int(rest[0]) :]
         _require(rest, 10)
     range_max = min(range_max, _NO_RETURN)
-    scan = Scan(stamp, frame, start, step, 0.0, range_max, _ranges(fields[9:][:count], range_max))
+    scan = _scan(stamp, frame, start, step, range_max, _ranges(fields[9:][:count], range_max))
     laser, robot = _pose(rest[0:3]), _pose(rest[3:6])
     return LaserLine(scan, robot, robot.step_to(laser))
+
+
+def _scan(
+    stamp: int, frame: str, start: float, step: float, limit: float, ranges: NDArray[np.float32]
+) -> Scan:
+    # Rounded as a LaserScan message rounds them, so that playing and replaying agree exactly.
+    start, step, limit = array("f", [start, step, limit])
+    return Scan(stamp, frame, start, step, 0.0, limit, ranges)
 
 
 def _require(fields: list[str], count: int) -> None:

@@ -37,19 +37,21 @@ def _unchunked(file: BinaryIO, note_loss: NoteLoss) -> Iterator[tuple[int, bytes
         if opcode == _DATA_END:
             return
         if opcode == _CHUNK:
-            content = io.BytesIO(_chunk_content(body, whole, note_loss))
+            content = io.BytesIO(
+                _chunk_content(body if whole else body.rstrip(b"\0"), whole, note_loss)
+            )
             yield from ((inner, data) for inner, data, intact in _records(content) if intact)
         elif whole:
             yield opcode, body
 
 
 def _records(file: BinaryIO) -> Iterator[tuple[int, bytes, bool]]:
-    while len(head := file.read(9)) == 9:
+    """After a power cut a file can end in zeros, which may begin inside the record before."""
+    head = file.read(9)
+    while len(head) == 9 and head[0]:
         opcode, length = struct.unpack("<BQ", head)
-        if opcode == 0:  # after a power cut, a file can end in zeros
-            return
-        body = file.read(min(length, MAX_CHUNK_BYTES))
-        yield opcode, body, len(body) == length
+        body, head = file.read(min(length, MAX_CHUNK_BYTES)), file.read(9)
+        yield opcode, body, len(body) == length and not head.startswith(b"\0")
 
 
 def _chunk_content(body: bytes, whole: bool, note_loss: NoteLoss) -> bytes:

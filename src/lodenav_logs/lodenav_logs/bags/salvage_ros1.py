@@ -35,7 +35,7 @@ def _unchunked(file: BinaryIO, note_loss: NoteLoss) -> Iterator[tuple[_Fields, b
     for fields, data, whole in _records(file):
         if fields[b"op"] == _CHUNK:
             # The chunk being written when recording stopped has length 0, and runs to the end.
-            packed = data or file.read(MAX_CHUNK_BYTES)
+            packed = data if whole and data else (data or file.read(MAX_CHUNK_BYTES)).rstrip(b"\0")
             content = inflate(packed, fields.get(b"compression", b"").decode(errors="replace"))
             if whole and data and not content:
                 note_loss("a damaged chunk was skipped")
@@ -46,12 +46,16 @@ def _unchunked(file: BinaryIO, note_loss: NoteLoss) -> Iterator[tuple[_Fields, b
 
 
 def _records(file: BinaryIO) -> Iterator[tuple[_Fields, bytes, bool]]:
+    """After a power cut a file can end in zeros, which may begin inside the record before."""
     while True:
         header, whole = _sized(file)
         fields = _fields(header)
         if not whole or b"op" not in fields:
             return
-        yield fields, *_sized(file)
+        data, whole = _sized(file)
+        following = file.read(4)
+        file.seek(-len(following), io.SEEK_CUR)
+        yield fields, data, whole and following != bytes(4)
 
 
 def _sized(file: BinaryIO) -> tuple[bytes, bool]:

@@ -74,13 +74,13 @@ class PlayerNode(LodenavNode[PlayerSettings]):
             self._waiting = not self.count_subscribers(self.settings.wait_for)
             self._resume_at = now + _DISCOVERY_SECONDS
         if now < self._resume_at:
-            return None
+            return
         self.finished = self._next is None
         elapsed, self._resume_at = min(now - self._resume_at, _MAX_BACKLOG), now
         self._position += round(elapsed * self.settings.rate * SECOND)
         for _ in range(_MAX_BURST):
             if self._next is None or self._next.due > self._position:
-                return None
+                return
             due, clock, topic, data = self._next
             self._send_clock(clock)
             self._outlets[topic].publish(data)

@@ -1,0 +1,45 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from recordings import DATA
+
+# DDS stays on loopback, in a domain of this process's own.
+os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+os.environ["ROS_DOMAIN_ID"] = str(10 + os.getpid() % 90)
+for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER", "FASTRTPS_DEFAULT_PROFILES_FILE"):
+    os.environ.pop(name, None)
+
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    max_examples=60,
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
+)
+settings.load_profile("quick")
+
+
+def unavailable(reason):
+    (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="session")
+def data():
+    if not DATA.is_dir():
+        unavailable(f"no recordings in {DATA}; set LODENAV_DATA")
+    return DATA
+
+
+@pytest.fixture
+def ros(tmp_path, monkeypatch):
+    """A real node in this process, which can also start others."""
+    try:
+        from support.dds import Probe
+    except ImportError as error:
+        unavailable(f"ROS 2 is not installed: {error}")
+    monkeypatch.setenv("ROS_LOG_DIR", str(tmp_path))
+    with Probe(tmp_path) as probe:
+        yield probe

@@ -1,14 +1,16 @@
 """The laser's sensor model."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
+from lodenav_core.compiled import compiled, cos_sin
 from lodenav_core.grid_map import GridMap
 from lodenav_core.pose import Floats, Pose
 from lodenav_core.samples import Scan
-from lodenav_core.transform import Transform
+from lodenav_core.transform import Quaternion, Transform
 from lodenav_localization.laser_search import find_places
 from lodenav_localization.likelihood_field import LikelihoodField
 from lodenav_localization.models import Proposals
@@ -34,12 +36,12 @@ class LaserObservation:
         return scores
 
     def fit(self, pose: Pose) -> float | None:
-        if self.points.shape[1] < _FEWEST_BEAMS:
+        if not self.points.size:
             return 0.5 if self.blinded else None
         return self.field.agreement(pose, self.sensor, self.points)
 
     def propose(self, rng: np.random.Generator, near: Pose | None) -> Proposals:
-        if self.points.shape[1] < _FEWEST_BEAMS:
+        if not self.points.size:
             return Proposals([], 0.0)
         return find_places(self.field, self.points, rng, near)
 
@@ -58,24 +60,39 @@ class LaserModel:
         )
         shortest = max(0.0, settings.laser_min_range, scan.range_min)
         sane = abs(scan.angle_min) < 100 and 0 < abs(scan.angle_increment) < 7
-        valid = np.flatnonzero((ranges > shortest) & (ranges < longest) & sane)
-        if np.count_nonzero(ranges[valid] > _COVER_RANGE) < _FEWEST_BEAMS:
-            valid = valid[:0]
-        blinded = len(valid) < _FEWEST_BEAMS and (ranges >= longest).sum() <= len(ranges) / 2
-        beams = _spread_over_surfaces(valid, ranges[valid], settings.max_beams)
-        angles = scan.angle_min + scan.angle_increment * beams
-        local = np.array([np.cos(angles), np.sin(angles)]) * ranges[beams]
+        limits = np.array([shortest, longest if sane else 0, scan.angle_min, scan.angle_increment])
+        ends = _beam_ends(np.array(ranges, np.float32), limits, settings.max_beams)
+        blinded = not ends.size and np.count_nonzero(ranges >= longest) <= len(ranges) / 2
         sensor = np.array(mount.translation[:2], dtype=np.float64)
-        points = mount.rotation_matrix()[:2, :2] @ local + sensor[:, None]
+        points = _floor_axes(mount.rotation) @ ends + sensor[:, None]
         return LaserObservation(self.field, sensor, points, bool(blinded))
 
 
-def _spread_over_surfaces(
-    beams: NDArray[np.intp], ranges: NDArray[np.float32], count: int
-) -> NDArray[np.intp]:
-    """Chosen by angle, a person next to the scanner would outvote all the walls behind."""
-    count = min(count, len(beams))
-    if not count:
-        return beams
-    reach = np.cumsum(np.minimum(ranges, _FULL_WEIGHT_RANGE), dtype=np.float64)
-    return beams[np.searchsorted(reach, (np.arange(count) + 0.5) * (reach[-1] / count))]
+@lru_cache(maxsize=8)
+def _floor_axes(rotation: Quaternion) -> Floats:
+    return Transform(rotation=rotation).rotation_matrix()[:2, :2]
+
+
+@compiled
+def _beam_ends(ranges: NDArray[np.float32], limits: Floats, count: int) -> Floats:
+    """Up to `count` readings as points, or none if too few are of use.
+
+    They are spread over the surfaces seen. Chosen by angle, a person next to the scanner would
+    outvote all the walls behind.
+    """
+    shortest, longest, first_angle, angle_step = limits
+    weights = np.zeros(len(ranges))
+    valid = beyond_cover = 0
+    for beam, reading in enumerate(ranges):
+        if shortest < reading < longest:
+            weights[beam] = min(reading, _FULL_WEIGHT_RANGE)
+            valid, beyond_cover = valid + 1, beyond_cover + (reading > _COVER_RANGE)
+    ends = np.empty((2, min(count, valid) if beyond_cover >= _FEWEST_BEAMS else 0))
+    stride, beam, reached = weights.sum() / ends.shape[1], -1, 0.0
+    for index in range(ends.shape[1]):
+        while reached < (index + 0.5) * stride:
+            beam += 1
+            reached += weights[beam]
+        cos, sin = cos_sin(first_angle + angle_step * beam)
+        ends[0, index], ends[1, index] = cos * ranges[beam], sin * ranges[beam]
+    return ends

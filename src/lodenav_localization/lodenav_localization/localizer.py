@@ -14,7 +14,7 @@ from lodenav_localization.settings import LocalizerSettings
 GIVEN_POSE_COVARIANCE = np.diag([0.25, 0.25, 0.15]) ** 2
 
 # A map's own errors do not average out over scans, so no pose is surer than this.
-_MAP_COVARIANCE = np.diag([0.015, 0.015, 0.005]) ** 2
+_MAP_ERROR, _MAP_HEADING_ERROR = 0.015, 0.005
 
 _VIEW_DISTANCE, _VIEW_TURN = 1.0, 2.0  # the motion after which a sensor sees something new
 _CHECK_INTERVAL = SECOND // 5  # standing still, in case the robot is carried off
@@ -76,7 +76,7 @@ class Localizer:
 
         reported = self.belief.reported
         pose = reported.particles.pose @ self._step if reported else Pose()
-        covariance = self.belief.covariance() + _MAP_COVARIANCE + self._step_covariance()
+        covariance = self.belief.covariance() + self._extra_covariance()
         return PoseEstimate(stamp, pose, covariance, self.belief.status)
 
     def _moved_enough(self) -> bool:
@@ -106,7 +106,8 @@ class Localizer:
             self._searched = stamp
         belief.decide()
 
-    def _step_covariance(self) -> Floats:
+    def _extra_covariance(self) -> Floats:
         position = self._settings.travel_noise**2 * self._step.distance
         heading = self._settings.turn_noise**2 * abs(self._step.yaw)
-        return np.diag([position, position, heading])
+        position, heading = position + _MAP_ERROR**2, heading + _MAP_HEADING_ERROR**2
+        return np.array([[position, 0, 0], [0, position, 0], [0, 0, heading]])

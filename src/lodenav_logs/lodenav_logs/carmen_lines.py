@@ -93,7 +93,7 @@ def _pose(fields: list[str]) -> Pose:
 
 
 def _ranges(fields: list[str], range_max: float) -> NDArray[np.float32]:
-    ranges = np.array(fields, dtype=np.float64)
+    ranges = np.fromiter(map(float, fields), np.float64, len(fields))
     ranges[ranges >= range_max] = np.inf
     ranges[ranges < 0] = np.nan
     return ranges.astype(np.float32)

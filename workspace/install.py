@@ -23,7 +23,7 @@ class SetupError(Exception):
     pass
 
 
-def prepare(layout: Layout, *, with_test_tools: bool) -> None:
+def prepare(layout: Layout, *, with_test_tools: bool, with_training: bool) -> None:
     with (ROOT / ".venv.lock").open("w") as lock:
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -32,6 +32,8 @@ def prepare(layout: Layout, *, with_test_tools: bool) -> None:
             fcntl.flock(lock, fcntl.LOCK_EX)
         _ensure(layout, "environment", _requirement_files(layout), _create_environment)
         _ensure(layout, "workspace", _build_inputs(), _build_workspace)
+        if with_training:
+            _ensure(layout, "training", [REQUIREMENTS / "train.txt"], _install_training)
         if with_test_tools:
             _ensure(layout, "test-tools", [REQUIREMENTS / "test.txt"], _install_test_tools)
 
@@ -79,10 +81,18 @@ def _create_environment(layout: Layout) -> None:
         else:
             entry.unlink()
     options = ["--system-site-packages"] if layout.ros == "sourced" else []
-    _run(layout, [sys.executable, "-m", "venv", *options, layout.venv])
+    # Not sys.executable: if this environment was activated, that has just been deleted.
+    base = getattr(sys, "_base_executable", sys.executable)
+    _run(layout, [base, "-m", "venv", *options, layout.venv])
     _pip_install(layout, _requirement_files(layout))
     if layout.ros == "wheels":
         _repair_include_paths(layout)
+
+
+def _install_training(layout: Layout) -> None:
+    _say("Installing PyTorch for training (once, and large)")
+    pins = [f"--constraint={file}" for file in _requirement_files(layout)]
+    _run(layout, [layout.python, "-m", "pip", "install", *pins, "-r", REQUIREMENTS / "train.txt"])
 
 
 def _install_test_tools(layout: Layout) -> None:

@@ -7,7 +7,9 @@
   <license>Apache-2.0</license>
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
+  <exec_depend>lodenav_ahrs</exec_depend>
   <exec_depend>lodenav_core</exec_depend>
+  <exec_depend>lodenav_inertial</exec_depend>
   <exec_depend>lodenav_localization</exec_depend>
   <exec_depend>lodenav_logs</exec_depend>
   <exec_depend>lodenav_ros</exec_depend>

@@ -8,6 +8,7 @@
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-pil</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
+  <!-- From pip: numba; onnxruntime, to run models -->
   <export>
     <build_type>ament_python</build_type>
   </export>

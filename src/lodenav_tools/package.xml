@@ -6,7 +6,9 @@
   <maintainer email="maintainers@lodenav.example">Lodenav maintainers</maintainer>
   <license>Apache-2.0</license>
   <exec_depend>lodenav_bringup</exec_depend>
+  <exec_depend>lodenav_ahrs</exec_depend>
   <exec_depend>lodenav_core</exec_depend>
+  <exec_depend>lodenav_inertial</exec_depend>
   <exec_depend>lodenav_localization</exec_depend>
   <exec_depend>lodenav_logs</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>

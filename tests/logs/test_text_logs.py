@@ -95,8 +95,9 @@ def test_tum_as_people_save_it(tmp_path, content):
         ("", "holds no data"),
         ("Dear diary", "not a ROS 2 bag"),
         (bytes(range(256)), "not a ROS 2 bag"),
-        (TUM + "1 2 3\n" + TUM, "line 3: expected the 8 columns"),
-        ("t x y z qw qx qy qz\n" + TUM, "the columns must be"),
+        (TUM + "1 2 3\n" + TUM, "line 3: expected 8 columns"),
+        ("a,b,c,d\n1,2,3,4\n", "expected the columns .* found a, b, c, d"),
+        ("x,y,z\n1,2,3\n", "no time column"),
         pytest.param("x" * 2_000_000, "characters at most", id="oversized"),
     ],
 )

@@ -1,5 +1,6 @@
 """ROS messages to samples. It reads only fields, so rclpy's and a bag's messages both work."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -7,9 +8,9 @@ import numpy as np
 from lodenav_core.errors import InputError
 from lodenav_core.grid_map import GridMap
 from lodenav_core.pose import Floats
-from lodenav_core.samples import FrameTransform, Scan
+from lodenav_core.samples import FrameTransform, Imu, MagneticField, Position, Scan
 from lodenav_core.stamps import SECOND
-from lodenav_core.transform import Transform
+from lodenav_core.transform import Transform, Vector
 
 PLANAR_AXES = np.ix_([0, 1, 5], [0, 1, 5])  # x, y and yaw in a 6 by 6 covariance
 
@@ -32,6 +33,30 @@ def scan_from(message: Any) -> Scan:
         message.range_max,
         np.asarray(message.ranges, dtype=np.float32),
     )
+
+
+def imu_from(message: Any) -> Imu:
+    absent = -1 in (message.linear_acceleration_covariance[0], message.angular_velocity_covariance[0])
+    return Imu(
+        stamp_from(message.header.stamp),
+        frame_from(message.header.frame_id),
+        (math.nan,) * 3 if absent else _vector(message.linear_acceleration),
+        _vector(message.angular_velocity),
+    )
+
+
+def field_from(message: Any) -> MagneticField:
+    stamp, frame = stamp_from(message.header.stamp), frame_from(message.header.frame_id)
+    return MagneticField(stamp, frame, _vector(message.magnetic_field))
+
+
+def position_from(message: Any) -> Position:
+    """From a NavSatFix or a PointStamped."""
+    stamp = stamp_from(message.header.stamp)
+    if hasattr(message, "point"):
+        return Position(stamp, _vector(message.point))
+    latitude = message.latitude if message.status.status >= 0 else math.nan
+    return Position(stamp, (latitude, message.longitude, message.altitude), geodetic=True)
 
 
 def transform_from(message: Any, *, static: bool = False) -> FrameTransform:
@@ -71,5 +96,9 @@ def map_from(message: Any) -> GridMap:
     return GridMap(cells.reshape(info.height, info.width), resolution, origin)
 
 
+def _vector(vector: Any) -> Vector:
+    return vector.x, vector.y, vector.z
+
+
 def _transform(point: Any, rotation: Any) -> Transform:
-    return Transform((point.x, point.y, point.z), (rotation.x, rotation.y, rotation.z, rotation.w))
+    return Transform(_vector(point), (rotation.x, rotation.y, rotation.z, rotation.w))

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lodenav_core.pose import Floats, Pose
-from lodenav_core.transform import Transform
+from lodenav_core.transform import Transform, Vector
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -34,6 +34,32 @@ class FrameTransform:
     static: bool = False
 
 
+@dataclass(frozen=True, slots=True)
+class Imu:
+    """One reading, as in REP 145: at rest, `accel` is +g along the axis that points up."""
+
+    stamp: int
+    frame: str
+    accel: Vector
+    gyro: Vector
+
+
+@dataclass(frozen=True, slots=True)
+class MagneticField:
+    stamp: int
+    frame: str
+    field: Vector  # tesla
+
+
+@dataclass(frozen=True, slots=True)
+class Position:
+    """A recorded place with no orientation, such as a satellite fix. Only references have them."""
+
+    stamp: int
+    point: Vector  # metres east, north and up; or degrees of latitude and longitude, and metres
+    geodetic: bool = False
+
+
 class Status(StrEnum):
     TRACKING = "tracking"
     SEARCHING = "searching"  # no pose has been confirmed yet
@@ -48,6 +74,7 @@ class PoseEstimate:
     pose: Pose
     covariance: Floats | None = None  # 3 by 3, over x, y and yaw
     status: Status = Status.TRACKING
+    spatial: Transform | None = None  # the same pose with height and tilt, where they are known
 
 
-Sample = Scan | FrameTransform
+Sample = Scan | FrameTransform | Imu | MagneticField | Position

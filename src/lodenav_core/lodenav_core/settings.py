@@ -20,6 +20,7 @@ class Declaration:
     unit: str
     limits: tuple[float, float] | None
     fixed: bool  # a running node cannot change it
+    choices: tuple[str, ...]
 
     def checked(self, name: str, value: object) -> Value:
         kind = type(self.default)
@@ -31,6 +32,9 @@ class Declaration:
             raise InputError(f"'{name}' must be {_KINDS[kind]}, not {value!r}")
         if isinstance(value, float) and not math.isfinite(value):
             raise InputError(f"'{name}' must be finite, not {value}")
+        if self.choices and value not in self.choices:
+            hint = suggestion(str(value), self.choices)
+            raise InputError(f"'{name}' cannot be '{value}'. {hint}")
         if self.limits and isinstance(value, int | float):
             low, high = self.limits
             if not low <= value <= high:
@@ -46,9 +50,10 @@ def setting(
     limits: tuple[float, float] | None = None,
     *,
     fixed: bool = False,
+    choices: tuple[str, ...] = (),
 ) -> _V:
     """Declare a field of a `Settings` class. Its type is that of the default."""
-    declaration = Declaration(default, description, unit, limits, fixed)
+    declaration = Declaration(default, description, unit, limits, fixed, choices)
     return dataclasses.field(default=default, metadata={"declaration": declaration})
 
 

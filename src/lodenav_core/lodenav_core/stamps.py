@@ -8,18 +8,18 @@ SECOND = 1_000_000_000
 # a bag that loops, a simulator that restarts, a clock that was set.
 CLOCK_JUMP = 3 * SECOND
 
-_LIMIT_SECONDS = 9_000_000_000  # what fits in 64 bits
+_LIMIT = 9_000_000_000 * SECOND  # what fits in 64 bits
 
 
-def parse_stamp(seconds: str) -> int:
-    """Decimal seconds to a stamp. A float would round today's dates to 0.2 microseconds."""
+def parse_stamp(text: str, unit: int = SECOND) -> int:
+    """A decimal number to a stamp. A float would round today's dates to 0.2 microseconds."""
     try:
-        value = Decimal(seconds)
+        value = Decimal(text)
     except InvalidOperation:
-        raise ValueError(f"'{seconds}' is not a time in seconds") from None
-    if not value.is_finite() or value.copy_abs() > _LIMIT_SECONDS:
-        raise ValueError(f"'{seconds}' is not a time in seconds")
-    return round(value * SECOND)
+        value = Decimal("nan")
+    if not value.is_finite() or value.copy_abs() > _LIMIT // unit:
+        raise ValueError(f"'{text}' is not a time in seconds")
+    return round(value * unit)
 
 
 def format_stamp(stamp: int) -> str:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from lodenav_core.from_messages import PLANAR_AXES
 from lodenav_core.grid_map import GridMap
 from lodenav_core.pose import Floats, Pose
-from lodenav_core.samples import FrameTransform, Scan
+from lodenav_core.samples import FrameTransform, Imu, MagneticField, Position, Scan
 from lodenav_core.stamps import SECOND
 from lodenav_core.transform import Transform, Vector
 
@@ -57,16 +57,57 @@ class MessageBuilder:
         ]
         return self._class("tf2_msgs/TFMessage")(transforms=stamped)
 
-    def odometry(self, sample: FrameTransform) -> Any:
-        still = self._vector("Vector3", (0.0, 0.0, 0.0))
+    def imu(self, sample: Imu) -> Any:
+        return self._class("sensor_msgs/Imu")(
+            header=self.header(sample.stamp, sample.frame),
+            orientation=self._quaternion(Transform()),
+            orientation_covariance=np.array([-1.0] + [0.0] * 8),  # there is none
+            angular_velocity=self._vector("Vector3", sample.gyro),
+            angular_velocity_covariance=np.zeros(9),
+            linear_acceleration=self._vector("Vector3", sample.accel),
+            linear_acceleration_covariance=np.zeros(9),
+        )
+
+    def magnetic_field(self, sample: MagneticField) -> Any:
+        return self._class("sensor_msgs/MagneticField")(
+            header=self.header(sample.stamp, sample.frame),
+            magnetic_field=self._vector("Vector3", sample.field),
+            magnetic_field_covariance=np.zeros(9),
+        )
+
+    def position(self, sample: Position) -> Any:
+        if not sample.geodetic:
+            return self._class("geometry_msgs/PointStamped")(
+                header=self.header(sample.stamp, "map"), point=self._vector("Point", sample.point)
+            )
+        return self._class("sensor_msgs/NavSatFix")(
+            header=self.header(sample.stamp, "gps"),
+            status=self._class("sensor_msgs/NavSatStatus")(status=0, service=0),
+            latitude=sample.point[0],
+            longitude=sample.point[1],
+            altitude=sample.point[2],
+            position_covariance=np.zeros(9),
+            position_covariance_type=0,
+        )
+
+    def twist(self, velocity: Pose, covariance: Floats | None) -> Any:
+        """A TwistWithCovariance. `velocity` is x, y and yaw for each second."""
+        return self._class("geometry_msgs/TwistWithCovariance")(
+            twist=self._class("geometry_msgs/Twist")(
+                linear=self._vector("Vector3", (velocity.x, velocity.y, 0.0)),
+                angular=self._vector("Vector3", (0.0, 0.0, velocity.yaw)),
+            ),
+            covariance=_full_covariance(covariance),
+        )
+
+    def odometry(
+        self, sample: FrameTransform, covariance: Floats | None = None, twist: Any = None
+    ) -> Any:
         return self._class("nav_msgs/Odometry")(
             header=self.header(sample.stamp, sample.parent),
             child_frame_id=sample.child,
-            pose=self._uncertain_pose(sample.transform, None),
-            twist=self._class("geometry_msgs/TwistWithCovariance")(
-                twist=self._class("geometry_msgs/Twist")(linear=still, angular=still),
-                covariance=np.zeros(36),
-            ),
+            pose=self._uncertain_pose(sample.transform, covariance),
+            twist=twist or self.twist(Pose(), None),
         )
 
     def pose_stamped(self, stamp: int, frame: str, transform: Transform) -> Any:
@@ -75,11 +116,13 @@ class MessageBuilder:
         )
 
     def pose_with_covariance(
-        self, stamp: int, frame: str, pose: Pose, covariance: Floats | None
+        self, stamp: int, frame: str, pose: Pose | Transform, covariance: Floats | None
     ) -> Any:
         return self._class("geometry_msgs/PoseWithCovarianceStamped")(
             header=self.header(stamp, frame),
-            pose=self._uncertain_pose(Transform.from_pose(pose), covariance),
+            pose=self._uncertain_pose(
+                Transform.from_pose(pose) if isinstance(pose, Pose) else pose, covariance
+            ),
         )
 
     def pose_array(self, stamp: int, frame: str, poses: Floats) -> Any:
@@ -102,11 +145,8 @@ class MessageBuilder:
         )
 
     def _uncertain_pose(self, transform: Transform, planar: Floats | None) -> Any:
-        covariance = np.zeros((6, 6))
-        if planar is not None:
-            covariance[PLANAR_AXES] = planar
         return self._class("geometry_msgs/PoseWithCovariance")(
-            pose=self._pose(transform), covariance=covariance.ravel()
+            pose=self._pose(transform), covariance=_full_covariance(planar)
         )
 
     def _pose(self, transform: Transform) -> Any:
@@ -122,3 +162,10 @@ class MessageBuilder:
     def _quaternion(self, transform: Transform) -> Any:
         x, y, z, w = map(float, transform.rotation)
         return self._class("geometry_msgs/Quaternion")(x=x, y=y, z=z, w=w)
+
+
+def _full_covariance(planar: Floats | None) -> Floats:
+    covariance = np.zeros((6, 6))
+    if planar is not None:
+        covariance[PLANAR_AXES] = planar
+    return covariance.ravel()

@@ -13,12 +13,15 @@ from lodenav_core.stamps import CLOCK_JUMP
 class Trajectory:
     stamps: NDArray[np.int64]  # nanoseconds
     poses: Floats  # one row of x, y, yaw for each stamp
+    has_heading: bool = True  # otherwise only positions were recorded, and yaw is zero
+    spatial: Floats | None = None  # rows of z, qx, qy, qz, qw, where it leaves the floor plane
 
     def __len__(self) -> int:
         return len(self.stamps)
 
     def __getitem__(self, rows: slice | NDArray[np.intp] | NDArray[np.bool_]) -> "Trajectory":
-        return Trajectory(self.stamps[rows], self.poses[rows])
+        spatial = None if self.spatial is None else self.spatial[rows]
+        return Trajectory(self.stamps[rows], self.poses[rows], self.has_heading, spatial)
 
     def laps(self) -> list[slice]:
         """The stretches between jumps back of the clock."""
@@ -41,4 +44,4 @@ class Trajectory:
         known, wanted = self.stamps - self.stamps[0], stamps - self.stamps[0]
         x, y = (np.interp(wanted, known, self.poses[:, axis]) for axis in (0, 1))
         yaw = wrap_angles(np.interp(wanted, known, np.unwrap(self.poses[:, 2])))
-        return Trajectory(stamps, np.column_stack([x, y, yaw]))
+        return Trajectory(stamps, np.column_stack([x, y, yaw]), self.has_heading)

@@ -7,6 +7,8 @@ import numpy as np
 
 from lodenav_core.pose import Floats, Pose
 
+GRAVITY = 9.80665
+
 Vector = tuple[float, float, float]
 Quaternion = tuple[float, float, float, float]  # x, y, z, w, as in ROS
 
@@ -21,6 +23,13 @@ class Transform(NamedTuple):
     def from_pose(cls, pose: Pose) -> "Transform":
         half = pose.yaw / 2
         return cls((pose.x, pose.y, 0.0), (0.0, 0.0, math.sin(half), math.cos(half)))
+
+    @classmethod
+    def levelling(cls, up: Vector) -> "Transform":
+        """The roll and pitch, with no yaw, of a frame in which `up` points up."""
+        roll, pitch = math.atan2(up[1], up[2]) / 2, math.atan2(-up[0], math.hypot(*up[1:])) / 2
+        about_y = cls(rotation=(0.0, math.sin(pitch), 0.0, math.cos(pitch)))
+        return about_y @ cls(rotation=(math.sin(roll), 0.0, 0.0, math.cos(roll)))
 
     def to_pose(self) -> Pose:
         """The shadow on the floor: yaw is the direction of the x axis, seen from above."""
@@ -46,6 +55,9 @@ class Transform(NamedTuple):
         rotation = (-x, -y, -z, w)
         x, y, z = _rotate(rotation, self.translation)
         return Transform((-x, -y, -z), rotation)
+
+    def rotate(self, vector: Vector) -> Vector:
+        return _rotate(self.rotation, vector)
 
     def rotation_matrix(self) -> Floats:
         axes = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))

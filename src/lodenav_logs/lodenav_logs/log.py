@@ -17,7 +17,11 @@ TF = "tf2_msgs/msg/TFMessage"
 POSE = "geometry_msgs/msg/PoseStamped"
 POSE_WITH_COVARIANCE = "geometry_msgs/msg/PoseWithCovarianceStamped"
 TRANSFORM = "geometry_msgs/msg/TransformStamped"
-POSE_TYPES = (POSE, POSE_WITH_COVARIANCE, ODOMETRY, TRANSFORM)
+IMU = "sensor_msgs/msg/Imu"
+MAGNETIC_FIELD = "sensor_msgs/msg/MagneticField"
+POINT = "geometry_msgs/msg/PointStamped"
+SATELLITE_FIX = "sensor_msgs/msg/NavSatFix"
+POSE_TYPES = (POSE, POSE_WITH_COVARIANCE, ODOMETRY, TRANSFORM, POINT, SATELLITE_FIX)
 
 
 class Record(NamedTuple):
@@ -53,7 +57,7 @@ class Log(ABC):
         self.progress = 0.0  # of the reading under way, from 0 to 1
 
     def samples(self, topics: Collection[str] | None = None) -> Iterator[Sample]:
-        """The scans, transforms and poses on some or all topics, in recorded order."""
+        """The readings, transforms and poses on some or all topics, in recorded order."""
         for record in self.records(topics):
             yield from self.decode(record)
 

@@ -11,7 +11,7 @@ from lodenav_core.samples import FrameTransform, Sample
 from lodenav_core.stamps import SECOND
 from lodenav_core.transform import Transform
 from lodenav_core.transform_buffer import TransformBuffer, TransformError
-from lodenav_logs.log import ODOMETRY, TF, Log, is_static
+from lodenav_logs.log import IMU, MAGNETIC_FIELD, ODOMETRY, TF, Log, is_static
 
 _TF_MESSAGES_TO_SURVEY = 20_000
 _TF_TIME_TO_SURVEY = 120 * SECOND
@@ -55,6 +55,11 @@ class Sources:
                 f"{', '.join(candidates)}"
             )
         return candidates[0]
+
+    def imu_topics(self, *, with_field: bool) -> list[str]:
+        """The IMU, then its magnetometer if there is one and it is wanted."""
+        has_field = with_field and self._candidates(MAGNETIC_FIELD)
+        return [self.topic(IMU), *([self.topic(MAGNETIC_FIELD)] if has_field else [])]
 
     def odometry(self, odom_frame: str, base_frame: str, *, prefer_tf: bool) -> OdometrySource:
         """The frames given are used if the log has them; otherwise, the log's own."""

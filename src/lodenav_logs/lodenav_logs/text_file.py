@@ -24,7 +24,7 @@ class TextFile:
         self._note_loss = note_loss
 
     def lines(self) -> Iterator[tuple[int, str, float]]:
-        """Each line with its number and the share of the file read. Comments are left out."""
+        """Each line that is not blank, with its number and the share of the file read."""
         with open_binary(self._path) as raw:
             size = max(self._path.stat().st_size, 1)
             stream = raw
@@ -42,8 +42,8 @@ class TextFile:
                     number += 1
                     share = raw.tell() / size if number % 64 == 1 else share
                     # After a power cut, a file can end in zeros.
-                    content = line.rstrip("\0\x1a").strip()
-                    if content and not content.startswith("#"):
+                    content = line.rstrip("\0\x1a\n")
+                    if content and not content.isspace():
                         yield number, content, share
 
 

@@ -7,7 +7,7 @@ import sys
 import typer
 
 from lodenav_core.errors import InputError
-from lodenav_tools.commands import inspect, live, replay
+from lodenav_tools.commands import inspect, live, replay, train
 from lodenav_tools.terminal import WarningPrinter, printable
 
 app = typer.Typer(
@@ -20,6 +20,7 @@ app = typer.Typer(
 )
 app.command("inspect")(inspect.inspect)
 app.command("replay")(replay.replay)
+app.add_typer(train.app, name="train")
 app.command("play")(live.play)
 app.command("up")(live.up)
 

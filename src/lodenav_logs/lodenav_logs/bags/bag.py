@@ -23,6 +23,10 @@ from lodenav_logs.log import Header, Log, Record, is_static
 
 _CONVERTERS: dict[str, Callable[[Any], Sample]] = {
     types.SCAN: from_messages.scan_from,
+    types.IMU: from_messages.imu_from,
+    types.MAGNETIC_FIELD: from_messages.field_from,
+    types.POINT: from_messages.position_from,
+    types.SATELLITE_FIX: from_messages.position_from,
     types.TRANSFORM: from_messages.transform_from,
     types.ODOMETRY: from_messages.pose_from,
     types.POSE: from_messages.pose_from,

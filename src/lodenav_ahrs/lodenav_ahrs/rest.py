@@ -1,0 +1,54 @@
+"""Learns the gyro's bias whenever the sensor is at rest."""
+
+import numpy as np
+
+from lodenav_core.pose import Floats
+from lodenav_core.transform import Vector
+
+_BLOCK_SECONDS, _BLOCK_READINGS = 0.4, 5
+_MEMORY_BLOCKS = 75  # bias drifts with temperature, so old rests fade
+# A slow, smooth turn looks just like bias. Once the bias is known, far less is put down to it.
+_LARGEST_BIAS, _LARGEST_DRIFT = np.radians(3.0), np.radians(0.5)
+QUIET_ACCEL, QUIET_GYRO = 0.1, np.radians(0.6)  # standard deviations
+
+
+def is_quiet(readings: Floats) -> bool:
+    """`readings` has rows of accel and gyro."""
+    spread = readings.std(axis=0)
+    return bool(spread[:3].max() < QUIET_ACCEL and spread[3:].max() < QUIET_GYRO)
+
+
+class RestBias:
+    def __init__(self, bias: Vector | None = None) -> None:
+        self.bias = bias or (0.0, 0.0, 0.0)
+        self.known = bias is not None
+        self.up: Vector | None = None  # the mean acceleration at rest
+        self.seconds = 0.0  # of rest learned from
+        self._readings: list[tuple[float, ...]] = []
+        self._elapsed = 0.0
+        self._quiet: list[Floats] = []
+        self._blocks = 0
+
+    def add(self, seconds: float, accel: Vector, gyro: Vector) -> None:
+        self._readings.append(accel + gyro)
+        self._elapsed += seconds
+        if self._elapsed >= _BLOCK_SECONDS and len(self._readings) >= _BLOCK_READINGS:
+            self._close_block(np.array(self._readings))
+            self._readings, self._elapsed = [], 0.0
+
+    def _close_block(self, readings: Floats) -> None:
+        mean = readings.mean(axis=0)
+        limit = _LARGEST_DRIFT if self._blocks else _LARGEST_BIAS
+        if np.abs(mean[3:] - self.bias).max() > limit or not is_quiet(readings):
+            self._quiet = []
+            return
+        self._quiet = [*self._quiet[-2:], mean]
+        # Only a block between two quiet ones is safe from the end or start of a motion.
+        if len(self._quiet) == 3 and np.ptp(self._quiet, axis=0)[:3].max() < QUIET_ACCEL:
+            self._blocks += 1
+            self.seconds += self._elapsed
+            known = np.array((self.up or (0, 0, 0)) + self.bias)
+            ax, ay, az, gx, gy, gz = (
+                known + (self._quiet[1] - known) / min(self._blocks, _MEMORY_BLOCKS)
+            ).tolist()
+            self.up, self.bias, self.known = (ax, ay, az), (gx, gy, gz), True

@@ -1,0 +1,146 @@
+"""Keeps bad readings away from the filters, and notices gaps and wrong units."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from lodenav_core.pose import Floats
+from lodenav_core.samples import Imu
+from lodenav_core.stamps import CLOCK_JUMP, SECOND
+from lodenav_core.transform import GRAVITY
+
+_MAX_ACCEL, _MAX_TURN_RATE = 35 * GRAVITY, 75.0  # beyond the widest ranges of common sensors
+_MIN_GAP, _GAP_PERIODS = 0.25, 4.0
+_HICCUP_SECONDS, _HICCUP_PERIODS = 0.03, 3.5
+_MAX_PERIOD = 0.45
+
+_WINDOW = 2 * SECOND
+_WINDOW_READINGS = 10, 2000
+
+
+@dataclass
+class Troubles:
+    skipped: int = 0
+    hiccups: int = 0  # a few readings missing, which are integrated across
+    gaps: int = 0  # too many missing: the motion in them is unknown
+    gap_seconds: float = 0.0
+    first_gap: int = 0
+    clock_jumps: int = 0
+
+    def warnings(self) -> list[str]:
+        texts = []
+        if self.skipped:
+            texts.append(f"{self.skipped} IMU reading(s) were invalid or out of order, and skipped.")
+        if self.hiccups:
+            texts.append(f"{self.hiccups} short gap(s) in the IMU data were bridged.")
+        if self.gaps:
+            texts.append(
+                f"The IMU data has {self.gaps} gap(s), {self.gap_seconds:.2f} s in all, the first "
+                f"at {self.first_gap / SECOND:.2f} s. Motion in them is unknown and left out."
+            )
+        if self.clock_jumps:
+            texts.append(f"The IMU's clock jumped back {self.clock_jumps} time(s).")
+        return texts
+
+
+class ImuScreen:
+    def __init__(self) -> None:
+        self.troubles = Troubles()
+        self.gap = 0.0  # seconds missing before the latest reading
+        self.restarted = False  # the latest reading begins a new timeline
+        self._units = _UnitsCheck()
+        self._last: int | None = None
+        self._before_gap: int | None = None
+        self._period = math.inf
+
+    @property
+    def rate(self) -> float:
+        return 1 / self._period
+
+    def interval(self, sample: Imu) -> float | None:
+        """The seconds to integrate this reading over, or None if it is to be skipped."""
+        force, rate = math.hypot(*sample.accel), math.hypot(*sample.gyro)
+        if math.isfinite(force + rate) and force + rate:
+            self._units.add(sample)
+        if not (0 < force < _MAX_ACCEL and rate < _MAX_TURN_RATE):
+            self.troubles.skipped += 1
+            return None
+        # One stamp far in the future looks like a gap, until the next reading comes.
+        if self._before_gap is not None and self._before_gap < sample.stamp < (self._last or 0):
+            self._last = self._before_gap
+        elapsed = 0 if self._last is None else sample.stamp - self._last
+        if self._last is not None and -CLOCK_JUMP <= elapsed <= 0:
+            self.troubles.skipped += 1
+            return None
+        self.restarted, self.gap, self._before_gap = elapsed < 0, 0.0, None
+        self.troubles.clock_jumps += self.restarted
+        seconds = self._account_for(elapsed / SECOND) if elapsed > 0 else 0.0
+        self._last = sample.stamp
+        return seconds
+
+    def misreading(self, *, final: bool = False) -> str | None:
+        """Why the readings cannot be what they claim to be, if so."""
+        return self._units.verdict(final=final)
+
+    def _account_for(self, seconds: float) -> float:
+        troubles, period = self.troubles, self._period
+        if seconds > max(_MIN_GAP, min(_GAP_PERIODS * period, _MAX_PERIOD)):
+            self.gap, self._before_gap = seconds, self._last
+            troubles.first_gap = troubles.first_gap if troubles.gaps else self._last or 0
+            troubles.gaps, troubles.gap_seconds = troubles.gaps + 1, troubles.gap_seconds + seconds
+            return 0.0
+        troubles.hiccups += seconds > max(_HICCUP_SECONDS, _HICCUP_PERIODS * period)
+        self._period = seconds if math.isinf(period) else period + (seconds - period) / 20
+        return seconds
+
+
+class _UnitsCheck:
+    """Judges windows of readings, and believes the majority: a real fall or spin is brief."""
+
+    def __init__(self) -> None:
+        self._window: list[tuple[float, ...]] = []
+        self._began = 0
+        self._verdicts: dict[str | None, int] = {}
+        self._verdict: str | None = None
+
+    def add(self, sample: Imu) -> None:
+        if not self._window:
+            self._began = sample.stamp
+        elapsed = sample.stamp - self._began
+        self._window.append((elapsed / SECOND, *sample.accel, *sample.gyro))
+        fewest, most = _WINDOW_READINGS
+        if len(self._window) >= most or (abs(elapsed) > _WINDOW and len(self._window) >= fewest):
+            self._judge()
+
+    def verdict(self, *, final: bool) -> str | None:
+        if final and not self._verdicts and len(self._window) >= _WINDOW_READINGS[0]:
+            self._judge()
+        return self._verdict
+
+    def _judge(self) -> None:
+        verdict = _misreading(np.clip(self._window, -1e9, 1e9))
+        self._window = []
+        self._verdicts[verdict] = self._verdicts.get(verdict, 0) + 1
+        self._verdict = max(self._verdicts, key=lambda each: (self._verdicts[each], each is None))
+
+
+def _misreading(window: Floats) -> str | None:
+    times, accel, gyro = window[:, 0], window[:, 1:4], window[:, 4:]
+    size, typical = np.median(np.linalg.norm(accel, axis=1)), np.median(accel, axis=0)
+    steady = np.linalg.norm(typical) / max(size, 1e-9)
+    if np.median(np.diff(times)) > _MAX_PERIOD:
+        return "readings are over 0.45 s apart. If time is in ms, name its column 't (ms)'"
+    if 0.85 < size < 1.2 and steady > 0.8:
+        return "acceleration is about 1 at rest, so it seems to be in g. It must be in m/s²"
+    if size < 0.5 * GRAVITY:
+        return "acceleration is far below 9.8 m/s², so gravity seems to have been removed from it"
+    if size > 6 * GRAVITY:
+        return "acceleration is far above 9.8 m/s². Is it in mg, or raw counts? It must be in m/s²"
+    # A sensor that really turned this fast could not keep gravity on one side.
+    rate = np.median(np.linalg.norm(gyro, axis=1))
+    tumble = np.linalg.norm(np.cross(np.median(gyro, axis=0), typical)) / size
+    unmoved = np.median(np.linalg.norm(accel - typical, axis=1)) < 0.3
+    if rate > 35 or (steady > 0.9 and rate > 7) or (unmoved and tumble > 0.6):
+        return "turn rates are too high for this motion, so they seem to be in deg/s, not rad/s"
+    return None

@@ -1,0 +1,18 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>lodenav_ahrs</name>
+  <version>0.1.0</version>
+  <description>Orientation from an IMU: Madgwick, VQF and calibration.</description>
+  <maintainer email="maintainers@lodenav.example">Lodenav maintainers</maintainer>
+  <license>Apache-2.0</license>
+  <exec_depend>lodenav_core</exec_depend>
+  <exec_depend>lodenav_ros</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-yaml</exec_depend>
+  <exec_depend>rclpy</exec_depend>
+  <exec_depend>sensor_msgs</exec_depend>
+  <!-- From pip: numba, vqf -->
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

@@ -1,0 +1,66 @@
+"""A trained model: a folder with ONNX files and a JSON manifest. Loading one runs no pickle."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from lodenav_core.errors import InputError
+from lodenav_core.text import decode, open_binary
+
+MANIFEST = "model.json"
+FORMAT_VERSION = 1
+MAX_MANIFEST_CHARACTERS = 1_000_000
+MAX_NETWORK_BYTES = 256 << 20
+
+
+def find_model(name: str | Path, shipped: Path) -> Path:
+    """A folder, or else the name of one of the models in `shipped`."""
+    folder = Path(name).expanduser()
+    if not (folder / MANIFEST).is_file() and len(folder.parts) == 1:
+        folder = shipped / folder
+    if (folder / MANIFEST).is_file():
+        return folder
+    names = ", ".join(sorted(file.parent.name for file in shipped.glob(f"*/{MANIFEST}")))
+    raise InputError(f"'{name}' is neither a folder with a {MANIFEST} nor a shipped model ({names})")
+
+
+def read_manifest(folder: Path, kind: str) -> dict[str, Any]:
+    path = folder / MANIFEST
+    with decode(open_binary(path)) as stream:
+        text = stream.read(MAX_MANIFEST_CHARACTERS + 1)
+    if len(text) > MAX_MANIFEST_CHARACTERS:
+        raise InputError(f"{path} may have {MAX_MANIFEST_CHARACTERS:,} characters at most")
+    try:
+        manifest = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not valid JSON: {error}") from None
+    version = manifest.get("format_version") if isinstance(manifest, dict) else None
+    if version != FORMAT_VERSION:
+        raise InputError(
+            f"{path}: 'format_version' is {version}, and this release reads version {FORMAT_VERSION}"
+        )
+    if manifest.get("kind") != kind:
+        raise InputError(f"{path}: this is a model of kind '{manifest.get('kind')}', not '{kind}'")
+    return manifest
+
+
+def write_manifest(folder: Path, kind: str, content: dict[str, Any]) -> None:
+    manifest = {"format_version": FORMAT_VERSION, "kind": kind, **content}
+    (folder / MANIFEST).write_text(json.dumps(manifest, indent=1, allow_nan=False) + "\n")
+
+
+def open_network(path: Path) -> Any:
+    """An ONNX Runtime session on one thread: the networks are small, and robots have few cores."""
+    import onnxruntime  # late, as it costs memory that most nodes do not need
+
+    with open_binary(path) as file:
+        if path.stat().st_size > MAX_NETWORK_BYTES:
+            raise InputError(f"{path}: a network may have {MAX_NETWORK_BYTES:,} bytes at most")
+        content = file.read()
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = options.inter_op_num_threads = 1
+    options.log_severity_level = 4
+    try:
+        return onnxruntime.InferenceSession(content, options, providers=["CPUExecutionProvider"])
+    except Exception as error:  # ONNX Runtime's errors share no narrower base
+        raise InputError(f"{path}: not a usable ONNX network: {error}") from None

@@ -1,0 +1,54 @@
+"""Tells whether readings look like those that a model was trained on."""
+
+from collections import deque
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from lodenav_core.pose import Floats
+
+WINDOW_TICKS = 240
+FEATURES = (
+    *(f"mean acceleration in {axis}" for axis in "xyz"),
+    "vibration",
+    "rocking",
+    "turn rate",
+)
+_TILT_MARGIN, _FACTOR = 1.0, 1.5
+_MEMORY = 25  # windows; most of them must be strange
+
+Ranges = Mapping[str, Sequence[float]]
+
+
+def describe(window: Floats) -> Floats:
+    """The features of two seconds of accel and gyro."""
+    spread = window.std(axis=0)
+    sizes = np.linalg.norm(spread[:3]), np.linalg.norm(spread[3:]), np.abs(window[:, 3:]).mean()
+    return np.array([*window[:, :3].mean(axis=0), *sizes])
+
+
+def input_ranges(windows: Iterable[Floats]) -> Ranges:
+    low, high = np.quantile([describe(window) for window in windows], [0.002, 0.998], axis=0)
+    low[:3], high[:3] = low[:3] - _TILT_MARGIN, high[:3] + _TILT_MARGIN
+    low[3:], high[3:] = low[3:] / _FACTOR, high[3:] * _FACTOR
+    return {name: [round(a, 5), round(b, 5)] for name, a, b in zip(FEATURES, low, high, strict=True)}
+
+
+class Familiarity:
+    def __init__(self, ranges: Ranges) -> None:
+        self.complaint: str | None = None
+        self._low, self._high = np.transpose([ranges[name] for name in FEATURES])
+        self._strange: deque[bool] = deque([False] * (_MEMORY // 2), _MEMORY)
+
+    def add(self, window: Floats) -> None:
+        features = describe(window)
+        outside = (features < self._low) | (features > self._high)
+        self._strange.append(bool(outside.any()))
+        if sum(self._strange) <= len(self._strange) / 2:
+            self.complaint = None
+        elif not self.complaint and outside.any():
+            which = int(outside.argmax())
+            self.complaint = (
+                f"the IMU data is unlike the model's training data: {FEATURES[which]} is "
+                f"{features[which]:.3g}, not {self._low[which]:.3g} to {self._high[which]:.3g}"
+            )

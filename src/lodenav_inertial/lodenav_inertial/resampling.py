@@ -1,0 +1,42 @@
+"""Puts readings of any rate on the networks' even grid."""
+
+from lodenav_core.stamps import SECOND
+
+RATE = 120
+STEP_TICKS = 24
+STEP_SECONDS = STEP_TICKS / RATE
+
+Row = tuple[float, ...]
+
+
+class Resampler:
+    """Each tick is the mean of the readings nearest to it, or interpolated if there are none.
+
+    So a faster sensor is not aliased, and one at about this rate keeps all its vibration.
+    """
+
+    def __init__(self, stamp: int, row: Row) -> None:
+        self._origin = stamp
+        self._tick = 0
+        self._cell = [row]
+        self._last = 0.0, row
+
+    def stamp_of(self, tick: int) -> int:
+        return self._origin + round(tick * SECOND / RATE)
+
+    def add(self, stamp: int, row: Row) -> list[Row]:
+        """The ticks that this reading completes."""
+        position = (stamp - self._origin) * RATE / SECOND
+        (before, previous), self._last = self._last, (position, row)
+        nearest, rows = int(position + 0.5), []
+        while self._tick < nearest:
+            if len(self._cell) == 1:
+                rows.append(self._cell[0])
+            elif self._cell:
+                rows.append(tuple(sum(each) / len(each) for each in zip(*self._cell, strict=True)))
+            else:
+                share = (self._tick - before) / (position - before)
+                rows.append(tuple(a + share * (b - a) for a, b in zip(previous, row, strict=True)))
+            self._tick, self._cell = self._tick + 1, []
+        self._cell.append(row)
+        return rows

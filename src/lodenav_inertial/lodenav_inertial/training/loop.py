@@ -1,0 +1,75 @@
+"""The training loop. Interrupted and resumed, it ends with the same weights."""
+
+import logging
+import time
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+
+import torch
+from torch import nn
+
+from lodenav_core.errors import InputError
+from lodenav_core.output import replacing
+from lodenav_inertial.resampling import STEP_TICKS
+from lodenav_inertial.training.recipes import Recipe
+
+_logger = logging.getLogger(__name__)
+
+_CHECKPOINT_SECONDS = 15
+
+
+def fit(
+    network: nn.Module,
+    recipe: Recipe,
+    updates: int,
+    losses: list[float],
+    seed: int,
+    checkpoint: Path,
+    show_progress: Callable[[float], None],
+) -> None:
+    """Trains `network` for one stage, and appends each update's loss to `losses`."""
+    optimizer, first = recipe.optimizer(network), len(losses)
+    if checkpoint.exists():
+        saved = torch.load(checkpoint, weights_only=True)
+        network.load_state_dict(saved["network"])
+        optimizer.load_state_dict(saved["optimizer"])
+        losses[:] = saved["losses"]
+        _logger.warning("Resuming %s at %.0f%%.", checkpoint.stem, 100 * (len(losses) - first) / updates)
+    network.train()
+    saved_at = time.monotonic()
+    for update in range(len(losses), first + updates):
+        torch.manual_seed(seed * 1_000_003 + update)
+        optimizer.param_groups[0]["lr"] = recipe.learning_rate((update - first) / updates, losses)
+        optimizer.zero_grad()
+        loss = recipe.loss(network, update, seed)
+        if not loss.isfinite():
+            raise InputError("training diverged. Are the references in metres?")
+        torch.autograd.backward(loss)
+        nn.utils.clip_grad_norm_(network.parameters(), 1.0)
+        optimizer.step()
+        losses.append(loss.item())
+        if time.monotonic() - saved_at > _CHECKPOINT_SECONDS or len(losses) == first + updates:
+            state = {"network": network.state_dict(), "optimizer": optimizer.state_dict()}
+            with replacing(checkpoint) as partial:
+                torch.save(state | {"losses": losses}, partial)
+            saved_at = time.monotonic()
+        show_progress((len(losses) - first) / updates)
+    network.eval()
+
+
+def export(network: nn.Module, path: Path) -> None:
+    example = (torch.zeros(1, 6, STEP_TICKS),)
+    axes = {"imu": {0: "batch", 2: "ticks"}, "step": {0: "batch", 2: "frames"}}
+    # The newer exporter needs another package, and writes source paths into the file.
+    with warnings.catch_warnings(action="ignore"):
+        torch.onnx.export(
+            network,
+            example,
+            path,
+            dynamo=False,
+            opset_version=17,
+            input_names=["imu"],
+            output_names=["step"],
+            dynamic_axes=axes,
+        )

@@ -1,0 +1,1 @@
+"""Logs that are tables of numbers: CSV exports and TUM files."""

@@ -1,0 +1,81 @@
+"""A table of numbers as people save one: any separator, decimal commas, titles, unit rows."""
+
+import csv
+import re
+import unicodedata
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+
+from lodenav_core.errors import InputError
+from lodenav_logs.text_file import TextFile
+
+_LINES_TO_SURVEY = 200
+_SEPARATORS = ("\t", ";", "|", ",", " ")
+_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|[-+]?(nan|inf(inity)?)", re.IGNORECASE)
+_COMMENT = ("#", "//", "%")
+_BRACKETED = re.compile(r"\s+(?=[(\[])")
+
+
+class NotATableError(InputError):
+    pass
+
+
+class Table:
+    def __init__(self, file: TextFile, path: Path) -> None:
+        self._file = file
+        self.progress = 0.0
+        head = [(number, line) for number, line, _ in islice(file.lines(), _LINES_TO_SURVEY)]
+        data = [(number, line) for number, line in head if not line.lstrip().startswith(_COMMENT)]
+        # The last lines are past any title, and the right separator finds most numbers in them.
+        found = [sum(_numbers(_split(line, each)) for _, line in data[-9:]) for each in _SEPARATORS]
+        self._separator = _SEPARATORS[found.index(max(found))]
+        width = max((_numbers(self.split(line)) for _, line in data[-9:]), default=0)
+        if width < 3:
+            raise NotATableError(f"{path}: it holds no rows of three or more numbers")
+        self._first, line = next(each for each in data if _numbers(self.split(each[1])) > width / 2)
+        self.width = len(_trimmed(self.split(line)))
+        # Each line that could be the header, nearest to the data first.
+        self.headers = [self._names(line) for number, line in head if number < self._first][::-1]
+
+    def rows(self) -> Iterator[tuple[int, list[str]]]:
+        """Each row's line number and cells, with decimal points."""
+        commas = self._separator != ","
+        for number, line, share in self._file.lines():
+            self.progress = share
+            if number >= self._first and not line.lstrip().startswith(_COMMENT):
+                cells = self.split(line.partition(" #")[0])
+                if commas or '"' in line:
+                    cells = [cell.replace(",", ".") for cell in cells]
+                if any(map(str.strip, cells)):
+                    yield number, cells
+
+    def split(self, line: str) -> list[str]:
+        return _split(line, self._separator)
+
+    def _names(self, line: str) -> list[str]:
+        line = line.lstrip("#%/ ")
+        if self._separator == " ":
+            line = _BRACKETED.sub("", line)
+        return [name.strip() for name in _trimmed(self.split(line))]
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if not line.isascii():
+        line = unicodedata.normalize("NFKC", line).replace("\u2212", "-")
+    if '"' in line:
+        try:
+            return next(csv.reader([line.strip(" ")], delimiter=separator, skipinitialspace=True))
+        except csv.Error:
+            return []
+    return line.split() if separator == " " else line.split(separator)
+
+
+def _numbers(cells: list[str]) -> int:
+    return sum(bool(_NUMBER.fullmatch(cell.strip())) for cell in cells if len(cell) < 100)
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    while cells and not cells[-1].strip():
+        cells.pop()
+    return cells

@@ -1,0 +1,1 @@
+"""Prepares logs for training and calibration, and reports on the result."""

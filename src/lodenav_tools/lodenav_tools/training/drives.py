@@ -1,0 +1,61 @@
+"""Reads logs and their references into synchronized drives."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from lodenav_core.errors import InputError
+from lodenav_core.samples import Imu
+from lodenav_inertial.alignment import synchronized
+from lodenav_inertial.drive import Drive, read_drives
+from lodenav_logs import morpinet
+from lodenav_logs.formats import open_log
+from lodenav_logs.log import IMU
+from lodenav_logs.sources import Sources
+from lodenav_tools.reference import named_reference, own_reference
+from lodenav_tools.terminal import progress
+
+_logger = logging.getLogger(__name__)
+
+
+def load_drives(
+    logs: Sequence[Path], references: Sequence[str], topics: Sequence[str] = ()
+) -> list[Drive]:
+    """`references` has none, one for all logs, or one for each."""
+    paths = [path for log in logs for path in _expanded(log)]
+    if len(references) not in (0, 1, len(paths)):
+        raise InputError(f"give one --reference for all {len(paths)} logs, or one for each")
+    drives = []
+    with progress("reading logs") as show:
+        for index, path in enumerate(paths):
+            drives += _load(path, references[index % len(references)] if references else None, topics)
+            show((index + 1) / len(paths))
+    return drives
+
+
+def _expanded(log: Path) -> Iterator[Path]:
+    if not log.is_dir() or not (recordings := morpinet.recordings_in(log)):
+        yield log
+        return
+    if held_out := sorted(set(recordings.values()) & set(morpinet.HELD_OUT_RUNS)):
+        _logger.warning("%s: leaving out the paper's test runs, %s.", log, " ".join(held_out))
+    yield from (path for path, run in recordings.items() if run not in held_out)
+
+
+def _load(path: Path, reference_name: str | None, topics: Sequence[str]) -> list[Drive]:
+    with open_log(path) as log:
+        reference = named_reference(reference_name, log)[0] if reference_name else own_reference(log)
+        sources = Sources(log, topics)
+        try:
+            samples = (s for s in log.samples([sources.topic(IMU)]) if isinstance(s, Imu))
+            drives, warnings = read_drives(path.name, samples, reference)
+            if not drives or len(reference) < 2:
+                raise InputError("it has under a second of IMU data or of reference")
+            # The longest stretch says most about the clocks.
+            longest, warning = synchronized(max(drives, key=lambda drive: drive.duration))
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+    for text in filter(None, [*warnings, warning]):
+        _logger.warning("%s: %s", path, text)
+    return [replace(drive, offset=longest.offset) for drive in drives]

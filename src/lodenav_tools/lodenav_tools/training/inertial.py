@@ -1,0 +1,106 @@
+"""`lodenav train inertial`, from checked arguments to a finished folder."""
+
+import importlib.util
+import math
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from lodenav_core.errors import InputError, suggestion
+from lodenav_core.model_folder import MANIFEST
+from lodenav_inertial.resampling import STEP_SECONDS
+from lodenav_tools.output_folder import output_folder
+from lodenav_tools.replay.run_folder import collected_warnings
+from lodenav_tools.report.page import Page
+from lodenav_tools.terminal import progress
+from lodenav_tools.training.drives import load_drives
+
+if TYPE_CHECKING:
+    from lodenav_inertial.training.trainer import Training
+
+METHODS = ("inertial", "dnet", "morpi")
+_ENTRIES = (MANIFEST, "report.html", "inertial.onnx", "dnet.onnx")
+_STEPS_SHOWN = 300
+
+
+def train(
+    logs: Sequence[Path],
+    references: Sequence[str],
+    topics: Sequence[str],
+    methods: Sequence[str],
+    out: Path,
+    *,
+    effort: float,
+    seed: int,
+    overwrite: bool,
+) -> "Training":
+    for method in set(methods) - set(METHODS):
+        raise InputError(f"there is no method '{method}'. {suggestion(method, METHODS)}")
+    if not (0 < effort <= 100 and 0 <= seed < 2**31):
+        raise InputError("--effort must be above 0 and at most 100, and --seed 0 or more")
+    if not all(map(importlib.util.find_spec, ("torch", "onnx"))):
+        raise InputError("training needs PyTorch and ONNX: install Lodenav's `train` extra")
+    from lodenav_inertial.training.trainer import Trainer
+
+    checkpoints = out.resolve().with_name(f".{out.resolve().name}.checkpoints")
+    with (
+        collected_warnings() as warnings,
+        output_folder(out, overwrite=overwrite, ours=_ENTRIES) as folder,
+    ):
+        trainer = Trainer(load_drives(logs, references, topics), effort, seed)
+        training = trainer.train(methods, folder, checkpoints, progress)
+        _write_report(folder / "report.html", training, warnings)
+    shutil.rmtree(checkpoints, ignore_errors=True)
+    return training
+
+
+def validation_table(training: "Training") -> list[list[str]]:
+    rows = [["Held-out runs", "Error of a 0.2 s step", "Total distance", "Inside the 95% interval"]]
+    for method, score in training.manifest["validation"].items():
+        mae, total, coverage = (score[key] for key in ("step_mae_m", "distance_error", "coverage_95"))
+        rows.append([method, f"{mae:.4f} m", f"{total:+.1%}", f"{coverage:.1%}"])
+    return rows
+
+
+def _write_report(path: Path, training: "Training", warnings: Sequence[str]) -> None:
+    page = Page("Inertial model")
+    page.warnings(warnings)
+    page.paragraph(
+        "These figures are from before the held-out runs joined the training. The model holds "
+        "for this robot, IMU mounting and kind of ground only."
+    )
+    page.table(validation_table(training))
+    for method in training.predictions:
+        page.heading(method)
+        page.figure(_figure(training, method), "Speed on a held-out run, and the training loss")
+    page.heading("Logs")
+    rows = [["Log", "Length", "Clock offset", "Yaw bias", "Held out at first"]]
+    for log in training.manifest["trained_on"]:
+        bias = "" if log["yaw_bias_rad_s"] is None else f"{math.degrees(log['yaw_bias_rad_s']):+.2f} °/s"
+        length, offset = f"{log['seconds']:.0f} s", f"{log['clock_offset_s']:+.2f} s"
+        rows.append([log["log"], length, offset, bias, "yes" * log["validated"]])
+    page.table(rows)
+    page.write(path)
+
+
+def _figure(training: "Training", method: str) -> Figure:
+    figure = Figure(figsize=(9, 3.2), layout="constrained")
+    speed_axes, loss_axes = figure.subplots(1, 2, width_ratios=(2, 1))
+    shown, steps = training.predictions[method][0], slice(_STEPS_SHOWN)
+    speeds, truth = shown.speeds[steps], (shown.speeds - shown.errors())[steps]
+    times = np.arange(1, len(speeds) + 1) * STEP_SECONDS
+    bound = 1.96 * training.manifest["methods"][method]["deviation_scale"] * shown.deviations[steps]
+    speed_axes.fill_between(times, speeds - bound, speeds + bound, alpha=0.2, label="95% interval")
+    speed_axes.plot(times, truth, color="#009e73", linewidth=0.8, label="reference")
+    speed_axes.plot(times, speeds, color="#0072b2", linewidth=0.8, label="estimate")
+    speed_axes.set(xlabel="time (s)", ylabel="speed (m/s)")
+    speed_axes.legend(ncols=3, frameon=False)
+    losses = training.losses[method]
+    parts = np.array_split(losses, min(len(losses), 100))
+    loss_axes.plot(np.cumsum(list(map(len, parts))), list(map(np.mean, parts)), color="#0072b2")
+    loss_axes.set(xlabel="update", ylabel="training loss")
+    return figure

@@ -33,7 +33,9 @@ def main(arguments: list[str]) -> int:
     layout = Layout.detect()
     command = arguments[0] if arguments else ""
     try:
-        prepare(layout, with_test_tools=command == "test", with_training=command in ("test", "train"))
+        prepare(
+            layout, with_test_tools=command == "test", with_training=command in ("test", "train")
+        )
         if command == "test":
             return run_checks(layout, arguments[1:])
     except SetupError as error:

@@ -17,7 +17,8 @@ def test_gaps_clock_faults_frames_and_estimators(flat, capsys):
     assert (scan["gaps"], scan["backward_stamps"], scan["clock_jumps"]) == (1, 1, 1)
     assert scan["longest_interval_s"] == pytest.approx(1.1)
     assert {"parent": "base_link", "child": "laser", "static": True} in found["transforms"]
-    assert all(verdict["usable"] for verdict in found["estimators"].values())
+    usable = [name for name, verdict in found["estimators"].items() if verdict["usable"]]
+    assert usable == ["odometry", "mcl"]
 
 
 @pytest.mark.parametrize(

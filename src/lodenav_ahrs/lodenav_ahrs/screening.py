@@ -31,7 +31,9 @@ class Troubles:
     def warnings(self) -> list[str]:
         texts = []
         if self.skipped:
-            texts.append(f"{self.skipped} IMU reading(s) were invalid or out of order, and skipped.")
+            texts.append(
+                f"{self.skipped} IMU reading(s) were invalid or out of order, and skipped."
+            )
         if self.hiccups:
             texts.append(f"{self.hiccups} short gap(s) in the IMU data were bridged.")
         if self.gaps:

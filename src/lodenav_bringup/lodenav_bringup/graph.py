@@ -33,7 +33,8 @@ class Graph:
     description: str
     nodes: tuple[NodeKind, ...]
     arguments: Mapping[str, str]  # descriptions by name; an empty value means "not given"
-    configure: Callable[[Arguments, Parameters], None]  # writes arguments into the parameters
+    # Writes arguments into the parameters, and deletes those of any node that is not to run.
+    configure: Callable[[Arguments, Parameters], None]
 
     @property
     def all_arguments(self) -> dict[str, str]:
@@ -50,9 +51,10 @@ class Graph:
             defaults = {node.name: node.defaults for node in self.nodes}
             parameters |= read_config(Path(given["config"]).expanduser(), defaults)
         self.configure(given, parameters)
-        for node in self.nodes:
+        nodes = [node for node in self.nodes if node.name in parameters]
+        for node in nodes:
             node.defaults.updated(without_sim_time(parameters[node.name]))
-        return [NodePlan(node, parameters[node.name]) for node in self.nodes]
+        return [NodePlan(node, parameters[node.name]) for node in nodes]
 
 
 def number(arguments: Arguments, name: str) -> float:

@@ -1,5 +1,6 @@
 """Every graph that Lodenav can start."""
 
+from lodenav_ahrs.settings import ImuFilterSettings
 from lodenav_bringup.graph import (
     Arguments,
     Graph,
@@ -10,9 +11,10 @@ from lodenav_bringup.graph import (
     number,
 )
 from lodenav_core.errors import InputError
+from lodenav_inertial.settings import DeadReckoningSettings, LearnedSpeedSettings
 from lodenav_localization.settings import LocalizerSettings, MapServerSettings
 from lodenav_logs.formats import open_log
-from lodenav_logs.log import SCAN
+from lodenav_logs.log import IMU, SCAN
 from lodenav_logs.playback import PlayerSettings
 from lodenav_logs.sources import Sources
 
@@ -23,7 +25,26 @@ LOCALIZER = NodeKind(
     "amcl", "lodenav_localization", "localizer", "LocalizerNode", LocalizerSettings()
 )
 PLAYER = NodeKind("player", "lodenav_logs", "player", "PlayerNode", PlayerSettings())
+IMU_FILTER = NodeKind(
+    "imu_filter", "lodenav_ahrs", "imu_filter", "ImuFilterNode", ImuFilterSettings()
+)
+LEARNED_SPEED = NodeKind(
+    "learned_speed", "lodenav_inertial", "learned_speed", "LearnedSpeedNode", LearnedSpeedSettings()
+)
+DEAD_RECKONING = NodeKind(
+    "dead_reckoning",
+    "lodenav_inertial",
+    "dead_reckoning",
+    "DeadReckoningNode",
+    DeadReckoningSettings(),
+)
 
+_PLAYER_ARGUMENTS = {
+    "rate": "Speed, as a multiple of real time.",
+    "start": "Seconds of the log to skip.",
+    "loop": "Start again at the end: true or false.",
+}
+_SIM_TIME_ARGUMENT = {"use_sim_time": "Follow /clock: true or false."}
 _LOCALIZATION_ARGUMENTS = {
     "map": "The map's YAML file.",
     "initial_pose": "Where the base starts, as 'X Y YAW'. Without it, the robot is searched for.",
@@ -46,19 +67,32 @@ def _localization(arguments: Arguments, parameters: Parameters) -> None:
         localizer["set_initial_pose"] = True
         for axis, value in zip(("x", "y", "yaw"), values, strict=True):
             localizer[f"initial_pose.{axis}"] = number({"initial_pose": value}, "initial_pose")
+    _set_sim_time(arguments, parameters)
+
+
+def _set_sim_time(arguments: Arguments, parameters: Parameters) -> None:
     if "use_sim_time" in arguments:
         for node in parameters.values():
             node["use_sim_time"] = flag(arguments, "use_sim_time")
 
 
-def _replay(arguments: Arguments, parameters: Parameters) -> None:
-    _localization(arguments, parameters)
-    player, localizer = parameters["player"], parameters["amcl"]
+def _set_up_player(arguments: Arguments, parameters: Parameters) -> None:
     for name, read in {"log": file_path, "rate": number, "start": number, "loop": flag}.items():
         if name in arguments:
-            player[name] = read(arguments, name)
-    if not player.get("log"):
+            parameters["player"][name] = read(arguments, name)
+    if not parameters["player"].get("log"):
+        del parameters["player"]
+        return
+    for name, node in parameters.items():
+        node["use_sim_time"] = name != "player"  # which is the clock
+
+
+def _replay(arguments: Arguments, parameters: Parameters) -> None:
+    _localization(arguments, parameters)
+    _set_up_player(arguments, parameters)
+    if "player" not in parameters:
         raise InputError("a log is needed: add log:=FILE")
+    player, localizer = parameters["player"], parameters["amcl"]
     with open_log(str(player["log"])) as log:
         chosen = [arguments["scan_topic"]] if "scan_topic" in arguments else []
         chosen += filter(None, [str(player.get("odometry_topic", ""))])
@@ -70,15 +104,34 @@ def _replay(arguments: Arguments, parameters: Parameters) -> None:
             prefer_tf=True,
         )
     localizer |= {"odom_frame_id": odometry.odom_frame, "base_frame_id": odometry.base_frame}
-    localizer["use_sim_time"] = parameters["map_server"]["use_sim_time"] = True
-    player["use_sim_time"] = False  # it is the clock
+
+
+def _inertial(arguments: Arguments, parameters: Parameters) -> None:
+    _set_sim_time(arguments, parameters)
+    _set_up_player(arguments, parameters)
+    speed, orientation = parameters["learned_speed"], parameters["imu_filter"]
+    speed |= {name: arguments[name] for name in ("model", "imu_topic") if name in arguments}
+    if not speed.get("model"):
+        raise InputError("a model is needed: add model:=DIR, from `lodenav train inertial`")
+    if "calibration" in arguments:
+        speed["calibration"] = orientation["calibration"] = file_path(arguments, "calibration")
+    if player := parameters.get("player"):
+        with open_log(str(player["log"])) as log:
+            chosen = [arguments["imu_topic"]] if "imu_topic" in arguments else []
+            topic = Sources(log, chosen, chooser="imu_topic:=").topic(IMU)
+            speed["imu_topic"] = player["wait_for"] = topic
+        player["without_odometry"] = True
+    orientation.setdefault("imu_topic", speed.get("imu_topic", "imu/data_raw"))
+    orientation.setdefault("publish_tf", False)  # the IMU's frame hangs from the base
+    if str(orientation["imu_topic"]).strip("/") == "imu/data":  # already filtered
+        del parameters["imu_filter"]
 
 
 GRAPHS = {
     "localization": Graph(
         "The map server and the localizer, for a robot that publishes scans and odometry.",
         (MAP_SERVER, LOCALIZER),
-        {**_LOCALIZATION_ARGUMENTS, "use_sim_time": "Follow /clock: true or false."},
+        {**_LOCALIZATION_ARGUMENTS, **_SIM_TIME_ARGUMENT},
         _localization,
     ),
     "replay": Graph(
@@ -87,10 +140,21 @@ GRAPHS = {
         {
             "log": "The log to play.",
             **_LOCALIZATION_ARGUMENTS,
-            "rate": "Speed, as a multiple of real time.",
-            "start": "Seconds of the log to skip.",
-            "loop": "Start again at the end: true or false.",
+            **_PLAYER_ARGUMENTS,
         },
         _replay,
+    ),
+    "inertial": Graph(
+        "Orientation, speed and odometry from an IMU alone. The player runs only with `log`.",
+        (IMU_FILTER, LEARNED_SPEED, DEAD_RECKONING, PLAYER),
+        {
+            "model": "A model's folder, or a shipped model's name.",
+            "calibration": "A file from `lodenav calibrate imu`.",
+            "imu_topic": "The raw Imu topic.",
+            **_SIM_TIME_ARGUMENT,
+            "log": "A log to play in place of a live IMU.",
+            **_PLAYER_ARGUMENTS,
+        },
+        _inertial,
     ),
 }

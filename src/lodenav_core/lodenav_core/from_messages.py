@@ -36,7 +36,10 @@ def scan_from(message: Any) -> Scan:
 
 
 def imu_from(message: Any) -> Imu:
-    absent = -1 in (message.linear_acceleration_covariance[0], message.angular_velocity_covariance[0])
+    absent = -1 in (
+        message.linear_acceleration_covariance[0],
+        message.angular_velocity_covariance[0],
+    )
     return Imu(
         stamp_from(message.header.stamp),
         frame_from(message.header.frame_id),

@@ -21,7 +21,9 @@ def find_model(name: str | Path, shipped: Path) -> Path:
     if (folder / MANIFEST).is_file():
         return folder
     names = ", ".join(sorted(file.parent.name for file in shipped.glob(f"*/{MANIFEST}")))
-    raise InputError(f"'{name}' is neither a folder with a {MANIFEST} nor a shipped model ({names})")
+    raise InputError(
+        f"'{name}' is neither a folder with a {MANIFEST} nor a shipped model ({names})"
+    )
 
 
 def read_manifest(folder: Path, kind: str) -> dict[str, Any]:
@@ -37,7 +39,7 @@ def read_manifest(folder: Path, kind: str) -> dict[str, Any]:
     version = manifest.get("format_version") if isinstance(manifest, dict) else None
     if version != FORMAT_VERSION:
         raise InputError(
-            f"{path}: 'format_version' is {version}, and this release reads version {FORMAT_VERSION}"
+            f"{path}: 'format_version' is {version}, and this release reads {FORMAT_VERSION}"
         )
     if manifest.get("kind") != kind:
         raise InputError(f"{path}: this is a model of kind '{manifest.get('kind')}', not '{kind}'")

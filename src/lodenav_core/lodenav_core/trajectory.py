@@ -34,6 +34,12 @@ class Trajectory:
             [lap.start + np.argsort(self.stamps[lap], kind="stable") for lap in self.laps()]
         )
 
+    def quaternions(self) -> Floats:
+        if self.spatial is not None:
+            return self.spatial[:, 1:]
+        half = self.poses[:, 2] / 2
+        return np.column_stack([0 * half, 0 * half, np.sin(half), np.cos(half)])
+
     def travelled(self) -> Floats:
         """The distance along the path at each pose."""
         steps = np.diff(self.poses[:, :2], axis=0, prepend=self.poses[:1, :2])
@@ -44,4 +50,11 @@ class Trajectory:
         known, wanted = self.stamps - self.stamps[0], stamps - self.stamps[0]
         x, y = (np.interp(wanted, known, self.poses[:, axis]) for axis in (0, 1))
         yaw = wrap_angles(np.interp(wanted, known, np.unwrap(self.poses[:, 2])))
-        return Trajectory(stamps, np.column_stack([x, y, yaw]), self.has_heading)
+        spatial = None
+        if self.spatial is not None:
+            rows = self.spatial.copy()
+            flips = (rows[1:, 1:] * rows[:-1, 1:]).sum(axis=1) < 0  # q and -q are the same turn
+            rows[1:, 1:] *= np.cumprod(np.where(flips, -1, 1))[:, None]
+            spatial = np.column_stack([np.interp(wanted, known, column) for column in rows.T])
+            spatial[:, 1:] /= np.linalg.norm(spatial[:, 1:], axis=1, keepdims=True)
+        return Trajectory(stamps, np.column_stack([x, y, yaw]), self.has_heading, spatial)

@@ -1,10 +1,12 @@
-"""Compares a drive's turns with its reference's: the offset of their clocks, and the gyro's bias."""
+"""Compares a drive's turns with its reference's, for their clock offset and the gyro's bias."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from lodenav_ahrs.calibration import ImuCalibration
 from lodenav_core.errors import InputError
 from lodenav_core.pose import Floats
 from lodenav_inertial.drive import Drive, Places
@@ -82,6 +84,20 @@ def find_drift(drive: Drive) -> Drift:
     if np.ptp(middles) < _MIN_BIAS_SECONDS:
         return Drift(middles, angles, None)
     return Drift(middles, angles, -float(np.polyfit(middles, angles, 1, w=np.abs(blocks[used]))[0]))
+
+
+def calibration_from_drives(drives: Sequence[Drive], at_rest: ImuCalibration) -> ImuCalibration:
+    """The yaw bias that the references show. Without a rest, the mean reading is taken as level."""
+    drifts = [(drift.bias, np.ptp(drift.times)) for drift in map(find_drift, drives) if drift.bias]
+    if not drifts:
+        raise InputError(f"a yaw bias needs {_MIN_BIAS_SECONDS:.0f} s of driving with a reference")
+    biases, seconds = np.transpose(drifts)
+    mean = np.vstack([drive.readings for drive in drives]).mean(axis=0)
+    up = np.array(at_rest.up or mean[:3])
+    vertical = up / np.linalg.norm(up)
+    bias = np.array(at_rest.gyro_bias or mean[3:])
+    bias += vertical * (np.average(biases, weights=np.sqrt(seconds)) - bias @ vertical)
+    return replace(at_rest, gyro_bias=tuple(bias.tolist()), up=tuple(up.tolist()))
 
 
 def _turns(path: Places) -> Floats:

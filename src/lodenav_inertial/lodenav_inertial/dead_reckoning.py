@@ -57,7 +57,9 @@ class DeadReckoning:
 
     def _propagate(self, step: Step, before: Pose) -> None:
         seconds, heading = step.seconds, before.yaw + step.velocity.yaw * step.seconds / 2
-        passing, lasting = (math.exp(-seconds / span) for span in (_PASSING_SECONDS, _LASTING_SECONDS))
+        passing, lasting = (
+            math.exp(-seconds / span) for span in (_PASSING_SECONDS, _LASTING_SECONDS)
+        )
         along = np.array([math.cos(heading), math.sin(heading)]) * step.speed_deviation * seconds
         change: Floats = np.diag([1, 1, 1, passing, lasting, lasting])
         change[:2, 2] = before.y - self.pose.y, self.pose.x - before.x

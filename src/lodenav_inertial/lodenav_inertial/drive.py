@@ -49,13 +49,17 @@ class Drive:
         return self._interpolated(times, x + 1j * y)
 
     def true_headings(self, times: Floats) -> Floats:
-        return self._interpolated(times, np.unwrap(self.reference.poses[:, 2]) + 0j).real
+        return self._interpolated(times, np.unwrap(self.reference.poses[:, 2]).astype(complex)).real
 
     def _interpolated(self, times: Floats, values: Places) -> Places:
         known = self.reference_times
         after = np.clip(np.searchsorted(known, times), 1, len(known) - 1)
-        usable = (known[after] - known[after - 1] <= _MAX_REFERENCE_GAP) & (times >= known[0] - 1e-6)
-        return np.where(usable & (times <= known[-1] + 1e-6), np.interp(times, known, values), np.nan)
+        usable = (known[after] - known[after - 1] <= _MAX_REFERENCE_GAP) & (
+            times >= known[0] - 1e-6
+        )
+        return np.where(
+            usable & (times <= known[-1] + 1e-6), np.interp(times, known, values), np.nan
+        )
 
 
 def read_drives(

@@ -31,7 +31,9 @@ def input_ranges(windows: Iterable[Floats]) -> Ranges:
     low, high = np.quantile([describe(window) for window in windows], [0.002, 0.998], axis=0)
     low[:3], high[:3] = low[:3] - _TILT_MARGIN, high[:3] + _TILT_MARGIN
     low[3:], high[3:] = low[3:] / _FACTOR, high[3:] * _FACTOR
-    return {name: [round(a, 5), round(b, 5)] for name, a, b in zip(FEATURES, low, high, strict=True)}
+    return {
+        name: [round(a, 5), round(b, 5)] for name, a, b in zip(FEATURES, low, high, strict=True)
+    }
 
 
 class Familiarity:

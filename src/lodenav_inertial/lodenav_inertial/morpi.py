@@ -126,7 +126,8 @@ def fit_gain(drives: Iterable[Drive], signal: Signal) -> float | None:
     """The gain that makes the strides add up to the reference's. None if nothing weaves."""
     length = size = 0.0
     for drive in drives:
-        finder, rates = StrideFinder(signal), np.gradient(drive.headings) * RATE
+        finder, up = StrideFinder(signal), drive.readings[:, :3].mean(axis=0)
+        rates = drive.readings[:, 3:] @ up / np.linalg.norm(up)
         values = drive.readings[:, 1] if signal == "a" else rates
         for tick, pair in enumerate(zip(values.tolist(), drive.headings.tolist(), strict=True)):
             for stride in finder.add(round(tick * SECOND / RATE), 1 / RATE, *pair):

@@ -31,7 +31,9 @@ class Strapdown:
     def add(self, sample: Imu) -> list[PoseEstimate]:
         if attitude := self.attitude.add(sample):
             status = Status.LOST if self.attitude.screen.gap else Status.TRACKING
-            self._waiting.append((sample.stamp, attitude.seconds, sample.accel, attitude.gyro, status))
+            self._waiting.append(
+                (sample.stamp, attitude.seconds, sample.accel, attitude.gyro, status)
+            )
         if self._up or sum(reading[1] for reading in self._waiting) >= _LEVELLING_SECONDS:
             return self.finish()
         return []

@@ -36,6 +36,9 @@ class PlayerSettings(Settings):
     everything: bool = setting(
         False, "Also publish recorded commands, goals, maps and localization.", fixed=True
     )
+    without_odometry: bool = setting(
+        False, "Leave out recorded odometry, for a live source to take its place.", fixed=True
+    )
     odometry_topic: str = setting(
         "", "Publish this Odometry topic on /tf, in place of the recorded link.", fixed=True
     )
@@ -112,13 +115,17 @@ class Playback:
 
     def _kept(self, samples: list[FrameTransform]) -> list[FrameTransform]:
         replaced = self._odometry.base_frame if self._odometry else None
+        parents = ["map"] * (not self._settings.everything)
+        parents += ["odom"] * self._settings.without_odometry
         return [
             sample
             for sample in samples
-            if sample.child != replaced and (self._settings.everything or sample.parent != "map")
+            if sample.child != replaced and sample.parent not in parents
         ]
 
     def _is_left_out(self, topic: str) -> bool:
+        if self._settings.without_odometry and self._log.topics[topic] == ODOMETRY:
+            return True
         return not self._settings.everything and bool(
             _COMMAND_TYPES.search(self._log.topics[topic])
             or _COMMAND_TOPICS.search(topic)
@@ -127,6 +134,8 @@ class Playback:
 
     def _odometry_for_tf(self) -> OdometrySource | None:
         """Localizers read odometry from /tf, which many recordings leave out."""
+        if self._settings.without_odometry:
+            return None
         if chosen := self._settings.odometry_topic:
             return Sources(self._log, [chosen]).odometry("odom", "base_link", prefer_tf=False)
         with suppress(InputError):

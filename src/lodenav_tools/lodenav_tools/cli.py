@@ -7,7 +7,7 @@ import sys
 import typer
 
 from lodenav_core.errors import InputError
-from lodenav_tools.commands import inspect, live, replay, train
+from lodenav_tools.commands import calibrate, inspect, live, replay, train
 from lodenav_tools.terminal import WarningPrinter, printable
 
 app = typer.Typer(
@@ -21,6 +21,7 @@ app = typer.Typer(
 app.command("inspect")(inspect.inspect)
 app.command("replay")(replay.replay)
 app.add_typer(train.app, name="train")
+app.add_typer(calibrate.app, name="calibrate")
 app.command("play")(live.play)
 app.command("up")(live.up)
 

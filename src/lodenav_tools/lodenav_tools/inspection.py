@@ -12,7 +12,8 @@ from lodenav_core.samples import FrameTransform
 from lodenav_core.stamps import CLOCK_JUMP, SECOND
 from lodenav_logs.log import TF, Log
 from lodenav_logs.sources import Sources
-from lodenav_tools.replay.estimators import ESTIMATORS, Inputs
+from lodenav_tools.estimators import ESTIMATORS
+from lodenav_tools.estimators.base import Inputs
 
 _GAP_PERIODS = 5
 _MIN_GAP = SECOND // 10
@@ -102,4 +103,4 @@ def _verdict(name: str, log: Log) -> dict[str, Any]:
         estimator(Inputs(Sources(log)))
     except InputError as error:
         return {"usable": False, "note": str(error)}
-    return {"usable": True, "note": "needs --map" if estimator.needs_map else ""}
+    return {"usable": True, "note": estimator.needs and f"needs --{estimator.needs}"}

@@ -1,7 +1,7 @@
 """Errors of a trajectory against a reference, defined as evo defines them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ from lodenav_core.trajectory import Trajectory
 _SAME_TIME = SECOND // 100
 _MAX_INTERPOLATED_GAP = SECOND * 11 // 10  # a 1 Hz reference, with jitter
 _RELATIVE_DISTANCE = 1.0
+_ALIGNMENT_DISTANCE = 5.0
 _CHI_SQUARED_95 = 5.991  # two degrees of freedom
 
 Rows = NDArray[np.intp]
@@ -38,11 +39,19 @@ class Pairs:
 
     def start_alignment(self) -> Pose:
         """What moves the estimate so that it starts on the reference."""
-        return Pose(*self.reference.poses[0]) @ Pose(*self.estimate.poses[0]).inverse()
+        start, own = Pose(*self.reference.poses[0]), Pose(*self.estimate.poses[0])
+        if self.reference.has_heading:
+            return start @ own.inverse()
+        # Positions alone show a direction only once they have moved further than their noise.
+        moves = [each.poses[:, :2] - each.poses[0, :2] for each in (self.reference, self.estimate)]
+        reach = np.hypot(*moves[0].T)
+        row = np.argmax(reach >= min(_ALIGNMENT_DISTANCE, reach.max() / 5))
+        theirs, ours = (math.atan2(move[row, 1], move[row, 0]) for move in moves)
+        return Pose(start.x, start.y, theirs) @ Pose(own.x, own.y, ours).inverse()
 
     def aligned_at_start(self) -> "Pairs":
         moved = compose_poses(self.start_alignment(), self.estimate.poses)
-        estimate = Trajectory(self.estimate.stamps, moved)
+        estimate = replace(self.estimate, poses=moved)
         return Pairs(estimate, self.reference, self.rows, self.interpolated)
 
 
@@ -76,7 +85,8 @@ def pair_up(estimate: Trajectory, reference: Trajectory) -> Pairs:
 
 
 def error_metrics(pairs: Pairs) -> dict[str, float | int | bool | None]:
-    distances, relative = pairs.distances(), _relative_errors(pairs)
+    distances, has_heading = pairs.distances(), pairs.reference.has_heading
+    relative = _relative_errors(pairs) if has_heading else np.empty((0, 3))
     return {
         "matched_poses": len(distances),
         "interpolated": pairs.interpolated,
@@ -85,10 +95,34 @@ def error_metrics(pairs: Pairs) -> dict[str, float | int | bool | None]:
         "position_median_m": float(np.median(distances)),
         "position_max_m": float(distances.max()),
         "position_final_m": float(distances[-1]),
-        "heading_rmse_rad": _rms(pairs.offsets()[:, 2]),
+        "heading_rmse_rad": _rms(pairs.offsets()[:, 2]) if has_heading else None,
         "start_aligned_position_rmse_m": _rms(pairs.aligned_at_start().distances()),
         "relative_position_rmse_m": _rms(np.hypot(relative[:, 0], relative[:, 1])),
         "relative_heading_rmse_rad": _rms(relative[:, 2]),
+    }
+
+
+def orientation_errors(pairs: Pairs) -> Floats:
+    """Columns of total, heading and inclination error, as the BROAD benchmark defines them."""
+    (x, y, z, w), (rx, ry, rz, rw) = (
+        each.quaternions().T for each in (pairs.estimate, pairs.reference)
+    )
+    real, vertical = w * rw + x * rx + y * ry + z * rz, z * rw - w * rz + y * rx - x * ry
+    cosines = np.minimum([np.abs(real), np.hypot(real, vertical)], 1)
+    total, inclination = 2 * np.arccos(cosines)
+    return np.column_stack([total, 2 * np.arctan2(np.abs(vertical), np.abs(real)), inclination])
+
+
+def orientation_metrics(pairs: Pairs) -> dict[str, float | int | bool | None]:
+    if not pairs.reference.has_heading:
+        raise InputError("the reference has positions only, and this estimator only orientations")
+    total, heading, inclination = map(_rms, orientation_errors(pairs).T)
+    return {
+        "matched_poses": len(pairs.rows),
+        "interpolated": pairs.interpolated,
+        "orientation_rmse_rad": total,
+        "heading_rmse_rad": heading,
+        "inclination_rmse_rad": inclination,
     }
 
 

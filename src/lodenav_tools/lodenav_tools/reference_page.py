@@ -31,7 +31,9 @@ def reference_page() -> str:
 
 def _row(name: str, declared: Declaration) -> list[str]:
     default = str(declared.default).lower() if type(declared.default) is bool else declared.default
-    limits = "{:g} to {:g}".format(*declared.limits) if declared.limits else ", ".join(declared.choices)
+    limits = (
+        "{:g} to {:g}".format(*declared.limits) if declared.limits else ", ".join(declared.choices)
+    )
     return [
         f"`{name}`" + "\\*" * declared.fixed,
         f"{default} {declared.unit}".strip(),

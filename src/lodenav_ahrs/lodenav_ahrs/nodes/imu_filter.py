@@ -24,7 +24,9 @@ class ImuFilterNode(LodenavNode[ImuFilterSettings]):
         super().__init__("imu_filter", ImuFilterSettings(), **options)
         warm_up()
         settings, file = self.settings, self.settings.calibration
-        self._filter = AttitudeFilter(settings, load_calibration(file) if file else ImuCalibration())
+        self._filter = AttitudeFilter(
+            settings, load_calibration(file) if file else ImuCalibration()
+        )
         self.apply_settings(settings)
         self._heard: float | None = None
         self._publisher = self.create_publisher(Imu, "imu/data", qos.RELIABLE)
@@ -54,7 +56,11 @@ class ImuFilterNode(LodenavNode[ImuFilterSettings]):
             accel = accel[0] - x, accel[1] - y, accel[2] - z
         # The message that came in goes out again, which costs far less than building one.
         orientation = self._filter.orientation(attitude)
-        out, rate, force = message.orientation, message.angular_velocity, message.linear_acceleration
+        out, rate, force = (
+            message.orientation,
+            message.angular_velocity,
+            message.linear_acceleration,
+        )
         out.x, out.y, out.z, out.w = orientation.rotation
         rate.x, rate.y, rate.z = self._filter.levelled(attitude.gyro)
         force.x, force.y, force.z = self._filter.levelled(accel)

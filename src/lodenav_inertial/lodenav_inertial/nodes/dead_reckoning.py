@@ -32,7 +32,9 @@ class DeadReckoningNode(LodenavNode[DeadReckoningSettings]):
         self._unknown_steps = 0
         self._odometry = self.create_publisher(Odometry, "odom", qos.RELIABLE)
         self._broadcaster = TransformBroadcaster(self)
-        self.create_subscription(TwistWithCovarianceStamped, "imu/twist", self._on_twist, qos.RELIABLE)
+        self.create_subscription(
+            TwistWithCovarianceStamped, "imu/twist", self._on_twist, qos.RELIABLE
+        )
 
     def health(self) -> Health:
         values = {"unknown_steps": self._unknown_steps}

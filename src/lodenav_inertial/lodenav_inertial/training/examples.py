@@ -37,5 +37,7 @@ class Example:
         start = drive.start + round(first * 1e9 / RATE)
         rows = slice(first, end)
         return Example(
-            replace(drive, start=start, readings=drive.readings[rows], headings=drive.headings[rows])
+            replace(
+                drive, start=start, readings=drive.readings[rows], headings=drive.headings[rows]
+            )
         )

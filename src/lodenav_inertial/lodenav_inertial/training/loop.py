@@ -35,7 +35,9 @@ def fit(
         network.load_state_dict(saved["network"])
         optimizer.load_state_dict(saved["optimizer"])
         losses[:] = saved["losses"]
-        _logger.warning("Resuming %s at %.0f%%.", checkpoint.stem, 100 * (len(losses) - first) / updates)
+        _logger.warning(
+            "Resuming %s at %.0f%%.", checkpoint.stem, 100 * (len(losses) - first) / updates
+        )
     network.train()
     saved_at = time.monotonic()
     for update in range(len(losses), first + updates):

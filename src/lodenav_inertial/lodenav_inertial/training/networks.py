@@ -25,7 +25,12 @@ class DNet(nn.Module):
         self.features = nn.Sequential(nn.Conv1d(6, 7, 2), nn.ReLU(), nn.Flatten(), nn.Dropout(0.1))
         layers: list[nn.Module] = []
         for inputs, outputs in ((7 * (STEP_TICKS - 1) + 6 * STEP_TICKS, 512), (512, 32)):
-            layers += [nn.Linear(inputs, outputs), nn.ReLU(), nn.Dropout(0.5), nn.LayerNorm(outputs)]
+            layers += [
+                nn.Linear(inputs, outputs),
+                nn.ReLU(),
+                nn.Dropout(0.5),
+                nn.LayerNorm(outputs),
+            ]
         self.head = nn.Sequential(*layers, nn.Linear(32, 1))
 
     def forward(self, readings: Tensor) -> Tensor:
@@ -53,7 +58,9 @@ class CausalNet(nn.Module):
         self.filters = nn.Conv1d(12, 32, FRAME_TICKS, stride=3)
         self.vibration = nn.Conv1d(32, _WIDTH, 4, stride=4)
         self.slow = nn.Conv1d(6, _WIDTH, FRAME_TICKS, stride=FRAME_TICKS)
-        self.blocks = nn.ModuleList(nn.Conv1d(_WIDTH, 2 * _WIDTH, 2, dilation=d) for d in _DILATIONS)
+        self.blocks = nn.ModuleList(
+            nn.Conv1d(_WIDTH, 2 * _WIDTH, 2, dilation=d) for d in _DILATIONS
+        )
         self.output = nn.Conv1d(_WIDTH, 3, 1)
 
     def forward(self, readings: Tensor) -> Tensor:

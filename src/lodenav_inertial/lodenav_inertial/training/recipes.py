@@ -127,10 +127,17 @@ class CausalRecipe:
             readings[1:] += rng.uniform(0, 0.5) * (readings[:-1] - readings[1:])
         readings += rng.normal(0, [0.1] * 3 + [0.003] * 3)
         bias = example.drift.bias
-        return readings.T, speeds[FRAME_TICKS - 1 :: FRAME_TICKS], math.nan if bias is None else bias
+        return (
+            readings.T,
+            speeds[FRAME_TICKS - 1 :: FRAME_TICKS],
+            math.nan if bias is None else bias,
+        )
 
 
-RECIPES: dict[str, type[PaperRecipe | CausalRecipe]] = {"inertial": CausalRecipe, "dnet": PaperRecipe}
+RECIPES: dict[str, type[PaperRecipe | CausalRecipe]] = {
+    "inertial": CausalRecipe,
+    "dnet": PaperRecipe,
+}
 
 
 def _tensor(values: Floats) -> Tensor:

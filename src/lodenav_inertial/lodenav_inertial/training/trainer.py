@@ -90,7 +90,9 @@ class Trainer:
                 predictions = [validation.predict(network, each) for each in self._held_out]
         numbers = validation.calibrate(predictions, self._training, self._examples)
         result.manifest["methods"][method] = {"history": network.history, **numbers}
-        result.manifest["validation"][method] = validation.score(predictions, numbers["deviation_scale"])
+        result.manifest["validation"][method] = validation.score(
+            predictions, numbers["deviation_scale"]
+        )
         result.predictions[method] = predictions
         export(network, folder / f"{method}.onnx")
 
@@ -105,7 +107,9 @@ class Trainer:
         short = list(self._moving_windows(2 * STEP_TICKS))
         held_out = {each.drive.name for each in self._held_out}
         return {
-            "sensor_rate_hz": round(float(np.median([e.drive.sensor_rate for e in self._examples])), 1),
+            "sensor_rate_hz": round(
+                float(np.median([e.drive.sensor_rate for e in self._examples])), 1
+            ),
             "input_ranges": input_ranges(self._moving_windows(WINDOW_TICKS)),
             # A robot that glides makes no more noise moving than standing.
             "quiet_means_still": sum(map(is_quiet, short)) < 0.01 * len(short),
@@ -146,7 +150,9 @@ def _split(examples: list[Example]) -> tuple[list[Example], list[Example]]:
         known = [np.flatnonzero(np.isfinite(each.speeds)) for each in examples]
         cuts = [int(np.quantile(ticks, 1 - _HELD_OUT_SHARE)) for ticks in known]
         pairs = list(zip(examples, cuts, strict=True))
-        return [e.part(0, cut) for e, cut in pairs], [e.part(cut, len(e.speeds)) for e, cut in pairs]
+        return [e.part(0, cut) for e, cut in pairs], [
+            e.part(cut, len(e.speeds)) for e, cut in pairs
+        ]
     count = max(round(len(distinct) * _HELD_OUT_SHARE), 1)
     chosen = {distinct[(2 * index + 1) * len(distinct) // (2 * count)] for index in range(count)}
     pairs_by_run = list(zip(examples, runs, strict=True))

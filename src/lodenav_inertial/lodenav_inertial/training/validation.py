@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import torch
@@ -57,14 +58,22 @@ def calibrate(
 
     judged = [each for each in held_out if each.example.drift.bias is not None]
     truth = np.array([each.example.drift.bias for each in judged], dtype=np.float64)
-    guesses = {"none": 0.0, "mean": _mean_bias(trained_on), "network": [p.bias for p in judged]}
-    misses = {name: np.sqrt(np.mean((truth - guess) ** 2)) for name, guess in guesses.items() if judged}
+    guesses: dict[str, Any] = {
+        "none": 0.0,
+        "mean": _mean_bias(trained_on),
+        "network": [p.bias for p in judged],
+    }
+    misses = {
+        name: np.sqrt(np.mean((truth - guess) ** 2)) for name, guess in guesses.items() if judged
+    }
     best = min(misses, key=misses.__getitem__, default="none")
     return {
         "deviation_scale": scale,
         "bias_weight": float(best == "network"),
         "mean_bias": _mean_bias(everything) if best == "mean" else 0.0,
-        "bias_deviation": max(float(misses.get(best, _UNKNOWN_BIAS_DEVIATION)), _LEAST_BIAS_DEVIATION),
+        "bias_deviation": max(
+            float(misses.get(best, _UNKNOWN_BIAS_DEVIATION)), _LEAST_BIAS_DEVIATION
+        ),
     }
 
 
@@ -75,7 +84,9 @@ def score(predictions: Sequence[Prediction], deviation_scale: float) -> dict[str
     bounds = np.concatenate([each.deviations for each in predictions]) * deviation_scale * Z_95
     return {
         "step_mae_m": float(np.abs(errors[known]).mean()) * STEP_SECONDS,
-        "distance_error": float(errors[known].sum() / max(np.abs(speeds - errors[known]).sum(), 1e-9)),
+        "distance_error": float(
+            errors[known].sum() / max(np.abs(speeds - errors[known]).sum(), 1e-9)
+        ),
         "coverage_95": float(np.mean(np.abs(errors[known]) <= bounds[known])),
     }
 

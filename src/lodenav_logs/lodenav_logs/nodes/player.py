@@ -55,7 +55,7 @@ class PlayerNode(LodenavNode[PlayerSettings]):
     def _advertise(self) -> None:
         logger = self.get_logger()
         if left_out := self._playback.left_out:
-            logger.info(f"Left out, as `everything` is off: {', '.join(left_out)}")
+            logger.info(f"Left out: {', '.join(left_out)}")
         for topic, kind in list(self._playback.topics.items()):
             latched = is_static(topic) or kind.endswith("/OccupancyGrid")
             try:

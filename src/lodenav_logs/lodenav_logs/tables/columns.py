@@ -151,7 +151,9 @@ class _Clock:
             return (since.days * 86400 + since.seconds) * SECOND + since.microseconds * 1000
         if self._scale is None and math.isfinite(size := abs(float(text))):
             # Only as a date in a smaller unit can a time be this large.
-            self._scale = 1e-9 if size > 1e17 else 1e-6 if size > 1e14 else 1e-3 if size > 1e11 else 1
+            self._scale = (
+                1e-9 if size > 1e17 else 1e-6 if size > 1e14 else 1e-3 if size > 1e11 else 1
+            )
         stamp = parse_stamp(text, round((self._scale or 1) * SECOND))
         if self._period:
             stamp += max(round((self._last - stamp) / self._period), 0) * self._period
@@ -176,9 +178,9 @@ def _identify(name: str) -> tuple[str, str] | None:
     unit = _squashed(bracketed[1]) if bracketed else ""
     word = re.sub("^(field|imu|header)+(?=..)|axis", "", _squashed(_BRACKETS.sub("", name[:200])))
     if word in ("x", "y", "z") and unit:  # MetaWear says by the unit alone what an axis measures
-        for quantity in ("accel", "gyro", "field"):
-            if unit in _QUANTITIES[quantity].units:
-                return f"{quantity}.{word}", unit
+        for sensor in ("accel", "gyro", "field"):
+            if unit in _QUANTITIES[sensor].units:
+                return f"{sensor}.{word}", unit
     for key, quantity in _QUANTITIES.items():
         axis = f"[{quantity.axes}]" if quantity.axes else ""
         suffix = f"(?P<unit>{'|'.join(quantity.units)})?"

@@ -12,7 +12,9 @@ from lodenav_logs.text_file import TextFile
 
 _LINES_TO_SURVEY = 200
 _SEPARATORS = ("\t", ";", "|", ",", " ")
-_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|[-+]?(nan|inf(inity)?)", re.IGNORECASE)
+_NUMBER = re.compile(
+    r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|[-+]?(nan|inf(inity)?)", re.IGNORECASE
+)
 _COMMENT = ("#", "//", "%")
 _BRACKETED = re.compile(r"\s+(?=[(\[])")
 

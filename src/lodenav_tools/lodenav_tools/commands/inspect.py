@@ -5,12 +5,13 @@ from typing import Annotated, Any
 
 import typer
 
+from lodenav_tools.commands.options import Json
 from lodenav_tools.terminal import print_json, print_table, printable, progress
 
 
 def inspect(
-    log: Annotated[Path, typer.Argument(help="A ROS 2 or ROS 1 bag, a Carmen log or a TUM file.")],
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    log: Annotated[Path, typer.Argument(help="A bag, a Carmen log, a CSV or a TUM file.")],
+    as_json: Json = False,
 ) -> None:
     """Show a log's topics, rates, gaps, clock faults and frames, and what can replay it."""
     from lodenav_logs.formats import open_log

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def up(
-    graph: Annotated[str, typer.Argument(help="localization or replay.")],
+    graph: Annotated[str, typer.Argument(help="inertial, localization or replay.")],
     arguments: Annotated[
         list[str] | None,
         typer.Argument(metavar="[NAME:=VALUE]...", help="As for the graph's launch file."),
@@ -34,7 +34,7 @@ def up(
 
 
 def play(
-    log: Annotated[Path, typer.Argument(help="A ROS 2 or ROS 1 bag, a Carmen log or a TUM file.")],
+    log: Annotated[Path, typer.Argument(help="A bag, a Carmen log, a CSV or a TUM file.")],
     rate: Annotated[float, typer.Option(help="Speed, as a multiple of real time.")] = 1.0,
     start: Annotated[float, typer.Option(help="Seconds of the log to skip.")] = 0.0,
     duration: Annotated[float, typer.Option(help="Seconds of the log to play; 0 is all.")] = 0.0,

@@ -5,15 +5,17 @@ from typing import Annotated
 
 import typer
 
+from lodenav_tools.commands.options import Json, Topics, names_in
 from lodenav_tools.terminal import print_json, print_table, printable
 
 Triple = tuple[float, float, float]
 
 
 def replay(
-    log: Annotated[str, typer.Argument(help="A ROS 2 or ROS 1 bag, or a Carmen log.")],
+    log: Annotated[str, typer.Argument(help="A bag, a Carmen log or an IMU export.")],
     estimator: Annotated[
-        list[str], typer.Option(metavar="NAME", help="odometry or mcl. Give several to compare.")
+        list[str],
+        typer.Option(metavar="NAME", help="One that `lodenav inspect` lists, or several."),
     ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="The run folder to write.")],
     map_file: Annotated[
@@ -29,10 +31,17 @@ def replay(
     seed: Annotated[
         int | None, typer.Option(metavar="N", help="Seeds the random numbers; 0 by default.")
     ] = None,
-    topic: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME", help="The topic to use, of several with the same type."),
+    model: Annotated[
+        str | None, typer.Option(metavar="NAME|DIR", help="A shipped model, or one you trained.")
     ] = None,
+    calibration: Annotated[
+        str | None, typer.Option(metavar="YAML", help="A file from `lodenav calibrate imu`.")
+    ] = None,
+    motion: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="What moves mcl: odometry (the default) or inertial."),
+    ] = None,
+    topic: Topics = None,
     frame: Annotated[
         str | None,
         typer.Option(
@@ -48,24 +57,26 @@ def replay(
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Replace an earlier run in DIR.")
     ] = False,
-    as_json: Annotated[bool, typer.Option("--json", help="Print metrics.json.")] = False,
+    as_json: Json = False,
 ) -> None:
     """Run estimators over a log, score them, and write a run folder with a report."""
     from lodenav_tools.replay import session
     from lodenav_tools.report.summary import summary_table
 
-    names = list(dict.fromkeys(" ".join(estimator).replace(",", " ").split()))
     arguments = session.Arguments(
-        log,
-        names,
-        map_file,
-        config,
-        initial_pose,
-        reference,
-        seed,
-        topic or [],
-        frame,
-        scanner_pose,
+        log=log,
+        estimators=names_in(estimator),
+        map=map_file,
+        config=config,
+        initial_pose=initial_pose,
+        reference=reference,
+        seed=seed,
+        topics=topic or [],
+        frame=frame,
+        scanner_pose=scanner_pose,
+        model=model,
+        calibration=calibration,
+        motion=motion,
     )
     runs, metrics = session.replay(arguments, out, overwrite=overwrite)
     if as_json:

@@ -33,7 +33,14 @@ def inertial(
 
     methods = names_in(method or ["inertial"])
     training = train(
-        logs, reference or [], topic or [], methods, out, effort=effort, seed=seed, overwrite=overwrite
+        logs,
+        reference or [],
+        topic or [],
+        methods,
+        out,
+        effort=effort,
+        seed=seed,
+        overwrite=overwrite,
     )
     if as_json:
         print_json(training.manifest)

@@ -14,8 +14,8 @@ from lodenav_core.samples import PoseEstimate, Status
 from lodenav_core.stamps import SECOND
 from lodenav_core.trajectory import Trajectory
 from lodenav_logs.poses import TrajectoryBuilder
-from lodenav_tools.metrics import Pairs, coverage_95, error_metrics, pair_up
-from lodenav_tools.replay.estimators import Estimator
+from lodenav_tools.estimators.base import Estimator
+from lodenav_tools.metrics import Pairs, coverage_95, error_metrics, orientation_metrics, pair_up
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +25,7 @@ class Run:
     spreads: Floats | None  # xx, xy and yy of each pose's covariance
     tracking: NDArray[np.bool_]
     own_origin: bool
+    gives_position: bool
     pairs: Pairs | None
 
     def metrics(self) -> dict[str, Any]:
@@ -37,7 +38,7 @@ class Run:
             "tracking_share": float(self.tracking.mean()),
         }
         if self.pairs:
-            metrics |= error_metrics(self.pairs)
+            metrics |= (error_metrics if self.gives_position else orientation_metrics)(self.pairs)
         if self.pairs and self.spreads is not None:
             offsets = self.pairs.offsets()
             metrics["coverage_95"] = coverage_95(offsets, self.spreads[self.pairs.rows])
@@ -52,7 +53,7 @@ def run_estimator(
 ) -> Run:
     builder, spreads, tracking = TrajectoryBuilder(), array("d"), bytearray()
     for estimate in estimator.estimates():
-        builder.add(estimate.stamp, estimate.pose)
+        builder.add(estimate.stamp, estimate.pose, estimate.spatial)
         tracking.append(estimate.status == Status.TRACKING)
         if (covariance := estimate.covariance) is not None:
             spreads.extend((covariance[0, 0], covariance[0, 1], covariance[1, 1]))
@@ -65,5 +66,6 @@ def run_estimator(
         np.array(spreads).reshape(-1, 3) if spreads else None,
         np.frombuffer(tracking, dtype=np.bool_),
         estimator.own_origin,
+        estimator.gives_position,
         pair_up(trajectory, reference) if reference else None,
     )

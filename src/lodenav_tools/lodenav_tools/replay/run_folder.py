@@ -4,7 +4,7 @@ import json
 import logging
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +17,7 @@ from lodenav_core.transform import Transform
 from lodenav_logs import cdr
 from lodenav_logs.bag_writer import BagWriter
 from lodenav_logs.tum import write_tum
-from lodenav_tools.replay.estimators import Estimator
+from lodenav_tools.estimators.base import Estimator
 from lodenav_tools.replay.run import Run, run_estimator
 from lodenav_tools.report.run_report import write_report
 
@@ -54,7 +54,9 @@ def write_run(
             recorder.record_reference(run.pairs.reference)
     write_tum(run.trajectory[run.trajectory.time_order()], folder / "trajectory.tum")
     if context.reference:
-        write_tum(context.reference, folder / "reference.tum")
+        # Positions are compared on the floor, and orientations in full.
+        flat = replace(context.reference, spatial=None)
+        write_tum(flat if estimator.gives_position else context.reference, folder / "reference.tum")
     (folder / "settings.yaml").write_text(format_config(estimator.settings), encoding="utf-8")
     frames = {"frame": estimator.frame, "world_frame": estimator.world_frame}
     metrics = _write_metrics(folder, {"estimator": name, **frames, **run.metrics()}, context)
@@ -115,7 +117,8 @@ class _Recorder:
         if grid := self._unwritten_map:
             self._bag.write("/map", stamp, cdr.build.grid_map(stamp, frame, grid), latched=True)
             self._unwritten_map = None
-        message = cdr.build.pose_with_covariance(stamp, frame, estimate.pose, estimate.covariance)
+        pose = estimate.spatial or estimate.pose
+        message = cdr.build.pose_with_covariance(stamp, frame, pose, estimate.covariance)
         self._bag.write("/estimate", stamp, message)
         self._tick()
 

@@ -5,24 +5,26 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from lodenav_bringup.graphs import LOCALIZER, MAP_SERVER, PLAYER
-from lodenav_core.config_file import read_config, without_sim_time
+from lodenav_bringup.graphs import GRAPHS
+from lodenav_core.config_file import Changes, read_config, without_sim_time
 from lodenav_core.errors import InputError, suggestion
 from lodenav_core.map_file import load_map
 from lodenav_core.pose import Pose
-from lodenav_core.trajectory import Trajectory
-from lodenav_localization.settings import LocalizerSettings
+from lodenav_core.settings import Settings
 from lodenav_logs.formats import open_log
 from lodenav_logs.log import Log
-from lodenav_logs.poses import read_trajectory
 from lodenav_logs.sources import Sources
+from lodenav_tools.estimators import ESTIMATORS
+from lodenav_tools.estimators.base import SECTIONS, Estimator, Inputs
 from lodenav_tools.output_folder import output_folder
+from lodenav_tools.reference import named_reference
 from lodenav_tools.replay import run_folder
-from lodenav_tools.replay.estimators import ESTIMATORS, Estimator, Inputs
 from lodenav_tools.replay.run import Run
 from lodenav_tools.terminal import progress
 
 Triple = tuple[float, float, float]
+
+_MOTIONS = ("odometry", "inertial")
 
 
 @dataclass(frozen=True)
@@ -37,20 +39,26 @@ class Arguments:
     topics: list[str]
     frame: str | None
     scanner_pose: Triple | None
+    model: str | None
+    calibration: str | None
+    motion: str | None
 
 
 def replay(arguments: Arguments, out: Path, *, overwrite: bool) -> tuple[list[Run], dict[str, Any]]:
     """Returns the runs, and the content of the top metrics.json."""
-    _check_estimators(arguments)
     with run_folder.collected_warnings() as warnings, open_log(arguments.log) as log:
-        reference, hidden_topic = _read_reference(arguments.reference, log)
+        sections = _read_settings(arguments)
+        _check_estimators(arguments, sections)
+        named = arguments.reference
+        reference, hidden_topic = named_reference(named, log) if named else (None, "")
         inputs = Inputs(
             Sources(log, arguments.topics, hidden_topic),
-            _read_settings(arguments),
+            sections,
             load_map(arguments.map) if arguments.map else None,
             _pose("--initial-pose", arguments.initial_pose),
             arguments.frame,
             _pose("--scanner-pose", arguments.scanner_pose),
+            arguments.motion == "inertial",
         )
         estimators = {name: _create(name, inputs) for name in arguments.estimators}
         context = run_folder.Context(asdict(arguments), inputs.grid, reference, warnings)
@@ -74,12 +82,15 @@ def _run(
         return run_folder.write_run(folder, name, estimator, context, lambda: show(log.progress))
 
 
-def _check_estimators(arguments: Arguments) -> None:
-    for name in arguments.estimators or [""]:
+def _check_estimators(arguments: Arguments, sections: dict[str, Settings]) -> None:
+    given = {"map": arguments.map, "model": sections["learned_speed"].values()["model"], "": True}
+    if arguments.motion not in (None, *_MOTIONS):
+        raise InputError(f"--motion cannot be '{arguments.motion}'. {suggestion('', _MOTIONS)}")
+    for name in [*(arguments.estimators or [""]), *filter(None, [arguments.motion])]:
         if name not in ESTIMATORS:
             raise InputError(f"there is no estimator '{name}'. {suggestion(name, ESTIMATORS)}")
-        if ESTIMATORS[name].needs_map and not arguments.map:
-            raise InputError(f"{name} needs a map: add --map FILE.yaml")
+        if not given[needed := ESTIMATORS[name].needs]:
+            raise InputError(f"{name} needs a {needed}: add --{needed}")
 
 
 def _create(name: str, inputs: Inputs) -> Estimator:
@@ -89,26 +100,16 @@ def _create(name: str, inputs: Inputs) -> Estimator:
         raise InputError(f"{name} cannot replay {inputs.sources.log.path}: {error}") from None
 
 
-def _read_reference(name: str | None, log: Log) -> tuple[Trajectory | None, str]:
-    """Also its topic, if it is part of the log, to be hidden from the estimators."""
-    if name is None:
-        return None, ""
-    is_topic = name in log.topics or f"/{name}" in log.topics
-    if not is_topic and (Path(name).exists() or "." in name):
-        with open_log(name) as source:
-            return read_trajectory(source), ""
-    topic = log.named_topic(name)
-    return read_trajectory(log, topic), topic
-
-
-def _read_settings(arguments: Arguments) -> LocalizerSettings:
-    changes: dict[str, object] = {}
+def _read_settings(arguments: Arguments) -> dict[str, Settings]:
+    nodes = {node.name: node.defaults for graph in GRAPHS.values() for node in graph.nodes}
+    changes: dict[str, Changes] = {name: {} for name in SECTIONS}
     if arguments.config:
-        nodes = {node.name: node.defaults for node in (LOCALIZER, MAP_SERVER, PLAYER)}
-        changes = without_sim_time(read_config(Path(arguments.config), nodes)[LOCALIZER.name])
-    if arguments.seed is not None:
-        changes["seed"] = arguments.seed
-    return LocalizerSettings().updated(changes)
+        changes = read_config(Path(arguments.config), nodes | dict(SECTIONS))
+    for name in ("seed", "model", "calibration"):
+        for section, defaults in SECTIONS.items():
+            if (value := getattr(arguments, name)) is not None and name in defaults.values():
+                changes[section][name] = value
+    return {name: each.updated(without_sim_time(changes[name])) for name, each in SECTIONS.items()}
 
 
 def _pose(option: str, values: Triple | None) -> Pose | None:

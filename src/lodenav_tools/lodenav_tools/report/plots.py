@@ -16,6 +16,7 @@ from lodenav_tools.replay.run import Run
 
 _COLOURS = ("#0072b2", "#d55e00", "#cc79a7", "#e69f00", "#56b4e9")  # told apart by most eyes
 _REFERENCE_COLOUR, _LOST_COLOUR = "#009e73", "#c1121f"
+_TIME = "time since the first pose (s)"
 _MAX_POINTS = 30_000
 _MAX_PIXELS = 1200
 _MAX_STRIDE = 2.0  # metres; a longer step is a relocation, and is not drawn as travel
@@ -49,7 +50,9 @@ def path_figure(runs: Sequence[Run], grid: GridMap | None, reference: Trajectory
 
 def error_figure(runs: Sequence[Run]) -> Figure:
     figure = Figure(figsize=(9, 5), layout="constrained")
-    position, heading = figure.subplots(2, sharex=True)
+    has_heading = all(run.pairs and run.pairs.reference.has_heading for run in runs)
+    panels = figure.subplots(1 + has_heading, sharex=True, squeeze=False)[:, 0]
+    position, heading = panels[0], panels[-1]
     largest = []
     for run, colour in zip(runs, _colours(runs), strict=True):
         assert run.pairs
@@ -57,7 +60,8 @@ def error_figure(runs: Sequence[Run]) -> Figure:
         seconds = (pairs.estimate.stamps - run.trajectory.stamps[0]) / SECOND
         style = {"color": colour, "linewidth": 0.8}
         position.plot(seconds, pairs.distances(), label=_label(run), **style)
-        heading.plot(seconds, np.degrees(pairs.offsets()[:, 2]), **style)
+        if pairs.reference.has_heading:
+            heading.plot(seconds, np.degrees(pairs.offsets()[:, 2]), **style)
         if run.spreads is not None:
             bound = _radius_95(run.spreads[pairs.rows])
             position.plot(
@@ -67,8 +71,29 @@ def error_figure(runs: Sequence[Run]) -> Figure:
     if max(largest) > 30 * min(largest):
         position.set_yscale("symlog", linthresh=0.1)
     position.set(ylabel="position error (m)", ylim=(0, 2 * max(largest) + 1e-3))
-    heading.set(ylabel="heading error (°)", xlabel="time since the first pose (s)")
+    heading.set(ylabel="heading error (°)" if has_heading else position.get_ylabel(), xlabel=_TIME)
     figure.legend(loc="outside upper center", ncols=3, frameon=False)
+    return figure
+
+
+def orientation_figure(runs: Sequence[Run], reference: Trajectory | None) -> Figure:
+    figure = Figure(figsize=(9, 6), layout="constrained")
+    panels, start = figure.subplots(3, sharex=True), runs[0].trajectory.stamps[0]
+    lines = [("reference", reference, _REFERENCE_COLOUR)] if reference else []
+    lines += [(run.name, run.trajectory, c) for run, c in zip(runs, _colours(runs), strict=True)]
+    for label, trajectory, colour in lines:
+        x, y, z, w = _thinned(trajectory.quaternions()).T
+        roll = np.arctan2(2 * (w * x + y * z), 1 - 2 * (x * x + y * y))
+        pitch = np.arcsin(np.clip(2 * (w * y - x * z), -1, 1))
+        seconds = _thinned((trajectory.stamps - start) / SECOND)
+        for axes, angle in zip(
+            panels, (roll, pitch, _thinned(trajectory.poses)[:, 2]), strict=True
+        ):
+            axes.plot(seconds, np.degrees(angle), color=colour, linewidth=0.8, label=label)
+    for axes, name in zip(panels, ("roll", "pitch", "yaw"), strict=True):
+        axes.set_ylabel(f"{name} (°)")
+    panels[-1].set_xlabel(_TIME)
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
     return figure
 
 

@@ -8,7 +8,7 @@ from lodenav_core.grid_map import GridMap
 from lodenav_core.trajectory import Trajectory
 from lodenav_tools.replay.run import Run
 from lodenav_tools.report.page import Page
-from lodenav_tools.report.plots import error_figure, path_figure
+from lodenav_tools.report.plots import error_figure, orientation_figure, path_figure
 from lodenav_tools.report.summary import summary_table
 
 
@@ -23,16 +23,18 @@ def write_report(
     page = Page(f"{', '.join(run.name for run in runs)} on {Path(arguments['log']).name}")
     page.warnings(warnings)
     page.table(summary_table(runs))
-    page.heading("Trajectory")
-    page.figure(path_figure(runs, grid, reference), "The trajectory from above")
-    page.heading("Error over time")
-    if reference:
-        page.figure(error_figure(runs), "Position and heading error over time")
-        page.paragraph(
-            "These errors include the reference's own. A map drawn from the same recording "
-            "flatters any localizer."
-        )
-    else:
+    if attitudes := [run for run in runs if not run.gives_position]:
+        page.heading("Orientation")
+        page.figure(orientation_figure(attitudes, reference), "Roll, pitch and yaw over time")
+    if paths := [run for run in runs if run.gives_position]:
+        page.heading("Trajectory")
+        page.figure(path_figure(paths, grid, reference), "The trajectory from above")
+    if paths and reference:
+        page.heading("Error over time")
+        page.figure(error_figure(paths), "Position and heading error over time")
+        flattery = " A map drawn from the same recording flatters any localizer." if grid else ""
+        page.paragraph(f"These errors include the reference's own.{flattery}")
+    if not reference:
         page.paragraph("Errors need a reference: add --reference FILE or --reference TOPIC.")
     page.heading("Arguments")
     given = [[name, _text(value)] for name, value in arguments.items() if value not in (None, [])]

@@ -17,6 +17,8 @@ _ROWS = (
     ("position_max_m", "Largest position error", 1, "{:.3f} m"),
     ("position_final_m", "Final position error", 1, "{:.3f} m"),
     ("heading_rmse_rad", "Heading RMSE", _DEGREES, "{:.2f} deg"),
+    ("inclination_rmse_rad", "Inclination RMSE", _DEGREES, "{:.2f} deg"),
+    ("orientation_rmse_rad", "Orientation RMSE", _DEGREES, "{:.2f} deg"),
     ("relative_position_rmse_m", "Position RMSE over 1 m", 1, "{:.3f} m"),
     ("relative_heading_rmse_rad", "Heading RMSE over 1 m", _DEGREES, "{:.2f} deg"),
     ("coverage_95", "Inside the stated 95% bound", 1, "{:.1%}"),
@@ -27,7 +29,8 @@ def summary_table(runs: Sequence[Run]) -> list[list[str]]:
     header, columns = [""], []
     for run in runs:
         # Without a common origin, only the aligned error means anything.
-        aligned = run.pairs.aligned_at_start() if run.own_origin and run.pairs else None
+        unplaced = run.own_origin and run.gives_position
+        aligned = run.pairs.aligned_at_start() if unplaced and run.pairs else None
         header.append(f"{run.name} (aligned at the start)" if aligned else run.name)
         columns.append(replace(run, pairs=aligned or run.pairs).metrics())
     rows = [header]

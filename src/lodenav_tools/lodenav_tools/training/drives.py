@@ -29,7 +29,9 @@ def load_drives(
     drives = []
     with progress("reading logs") as show:
         for index, path in enumerate(paths):
-            drives += _load(path, references[index % len(references)] if references else None, topics)
+            drives += _load(
+                path, references[index % len(references)] if references else None, topics
+            )
             show((index + 1) / len(paths))
     return drives
 
@@ -45,7 +47,9 @@ def _expanded(log: Path) -> Iterator[Path]:
 
 def _load(path: Path, reference_name: str | None, topics: Sequence[str]) -> list[Drive]:
     with open_log(path) as log:
-        reference = named_reference(reference_name, log)[0] if reference_name else own_reference(log)
+        reference = (
+            named_reference(reference_name, log)[0] if reference_name else own_reference(log)
+        )
         sources = Sources(log, topics)
         try:
             samples = (s for s in log.samples([sources.topic(IMU)]) if isinstance(s, Imu))

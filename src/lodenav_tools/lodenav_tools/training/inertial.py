@@ -61,7 +61,9 @@ def train(
 def validation_table(training: "Training") -> list[list[str]]:
     rows = [["Held-out runs", "Error of a 0.2 s step", "Total distance", "Inside the 95% interval"]]
     for method, score in training.manifest["validation"].items():
-        mae, total, coverage = (score[key] for key in ("step_mae_m", "distance_error", "coverage_95"))
+        mae, total, coverage = (
+            score[key] for key in ("step_mae_m", "distance_error", "coverage_95")
+        )
         rows.append([method, f"{mae:.4f} m", f"{total:+.1%}", f"{coverage:.1%}"])
     return rows
 
@@ -80,7 +82,11 @@ def _write_report(path: Path, training: "Training", warnings: Sequence[str]) -> 
     page.heading("Logs")
     rows = [["Log", "Length", "Clock offset", "Yaw bias", "Held out at first"]]
     for log in training.manifest["trained_on"]:
-        bias = "" if log["yaw_bias_rad_s"] is None else f"{math.degrees(log['yaw_bias_rad_s']):+.2f} °/s"
+        bias = (
+            ""
+            if log["yaw_bias_rad_s"] is None
+            else f"{math.degrees(log['yaw_bias_rad_s']):+.2f} °/s"
+        )
         length, offset = f"{log['seconds']:.0f} s", f"{log['clock_offset_s']:+.2f} s"
         rows.append([log["log"], length, offset, bias, "yes" * log["validated"]])
     page.table(rows)

@@ -7,10 +7,10 @@ import timeit
 from pathlib import Path
 from typing import Any
 
-import ahrs
 import numpy as np
 from scipy.io import loadmat
 
+import ahrs
 from lodenav_ahrs import Madgwick, Vqf
 from lodenav_core import Trajectory
 from lodenav_core.pose import Floats

@@ -59,7 +59,15 @@ def _requirement_files(layout: Layout) -> list[Path]:
 
 
 def _build_inputs() -> list[Path]:
-    patterns = ["src/*/package.xml", "src/*/setup.*", "launch/*.py", "config/*.*", "colcon.meta"]
+    patterns = [
+        "src/*/package.xml",
+        "src/*/setup.*",
+        "src/*/action/*",
+        "maps/*.yaml",
+        "launch/*.py",
+        "config/*.*",
+        "colcon.meta",
+    ]
     patterns += ["workspace/*.py", "workspace/tf2_msgs/*.*", "workspace/tf2_msgs/msg/*"]
     return sorted(path for pattern in patterns for path in ROOT.glob(pattern))
 
@@ -150,7 +158,8 @@ def _build_workspace(layout: Layout) -> None:
         _run(layout, command)
     # Stands in for sourcing the workspace, which would take longer than the rest of start-up.
     built = layout.colcon / "install" / "lib" / PYTHON_NAME / "site-packages"
-    folders = [*packages, built, *layout.colcon.glob("build/lodenav_*")]
+    sources = [package for package in packages if (package / "setup.py").exists()]
+    folders = [*sources, built, *(layout.colcon / "build" / each.name for each in sources)]
     (layout.site_packages / "lodenav.pth").write_text("".join(f"{path}\n" for path in folders))
     _say("Compiling the hot loops")
     _run(layout, [layout.python, "-m", "lodenav_tools.warm_up"])

@@ -6,6 +6,7 @@
   <maintainer email="maintainers@lodenav.example">Lodenav maintainers</maintainer>
   <license>Apache-2.0</license>
   <exec_depend>diagnostic_msgs</exec_depend>
+  <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>lodenav_core</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>rcl_interfaces</exec_depend>

@@ -6,11 +6,18 @@
   <maintainer email="maintainers@lodenav.example">Lodenav maintainers</maintainer>
   <license>Apache-2.0</license>
   <exec_depend>lodenav_bringup</exec_depend>
+  <exec_depend>geometry_msgs</exec_depend>
+  <exec_depend>nav_msgs</exec_depend>
+  <exec_depend>rclpy</exec_depend>
   <exec_depend>lodenav_ahrs</exec_depend>
   <exec_depend>lodenav_core</exec_depend>
   <exec_depend>lodenav_inertial</exec_depend>
+  <exec_depend>lodenav_interfaces</exec_depend>
   <exec_depend>lodenav_localization</exec_depend>
   <exec_depend>lodenav_logs</exec_depend>
+  <exec_depend>lodenav_navigation</exec_depend>
+  <exec_depend>lodenav_ros</exec_depend>
+  <exec_depend>lodenav_sim</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-rich</exec_depend>

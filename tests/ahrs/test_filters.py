@@ -1,6 +1,5 @@
 import math
 
-import ahrs
 import numpy as np
 import pytest
 from hypothesis import given
@@ -8,6 +7,7 @@ from hypothesis import strategies as st
 from scipy.io import loadmat
 from scipy.spatial.transform import Rotation
 
+import ahrs
 import orientation
 from lodenav_ahrs import Madgwick, Vqf
 from support.imu import FIELD, G

@@ -16,9 +16,9 @@ pytest.importorskip("rclpy")
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu, MagneticField
 from std_msgs.msg import Float64
-from tf2_msgs.msg import TFMessage
 
 from lodenav_ros.messages import build
+from tf2_msgs.msg import TFMessage
 
 
 def test_a_played_log_gives_the_poses_and_orientations_of_replay(ros, data, tmp_path, capsys):

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lodenav_core import Pose
+from lodenav_core import GridMap, Pose
 from lodenav_localization import cloud
 from lodenav_localization.likelihood_field import LikelihoodField
 from lodenav_localization.motion import OdometryMotion
@@ -71,6 +71,7 @@ def test_motion_is_unbiased_and_in_the_robots_frame():
 @pytest.mark.parametrize("beams", [1, 6, 60])
 def test_the_compiled_score_matches_a_plain_one_on_a_turned_map(beams):
     grid = world.draw(world.FLAT, Pose(2, -7, 0.6))
+    grid.cells[grid.cells < 0] = 0  # so that every wall cell is on a face
     walls = np.array(
         [grid.origin @ Pose(*(c[::-1] + 0.5) * 0.05) for c in np.argwhere(grid.occupied)]
     )
@@ -90,3 +91,11 @@ def test_the_compiled_score_matches_a_plain_one_on_a_turned_map(beams):
     close = np.isclose(LikelihoodField(grid, 0.1).score(poses, points), expected, atol=1e-3)
     assert close.mean() > 0.99  # single precision can round a point into the next cell
     assert close[-2:].all()
+
+
+def test_the_face_of_a_thick_wall_scores_better_than_its_inside():
+    grid = GridMap(np.pad(np.zeros((20, 20), np.int8), 8, constant_values=100), 0.05)
+    poses = np.array([[1.375, 1.425, 1.475, 1.575], [0.9] * 4, [0] * 4])
+    before, face, inside, deep = LikelihoodField(grid, 0.06).score(poses, np.zeros((2, 1)))
+    assert face > inside == pytest.approx(before)
+    assert inside > deep

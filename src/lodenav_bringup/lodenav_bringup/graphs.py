@@ -17,6 +17,11 @@ from lodenav_logs.formats import open_log
 from lodenav_logs.log import IMU, SCAN
 from lodenav_logs.playback import PlayerSettings
 from lodenav_logs.sources import Sources
+from lodenav_navigation.settings import NavigatorSettings, SafetySettings
+from lodenav_sim.scenarios import DEMO_MAP, DEMO_START
+from lodenav_sim.sensors import RANGE_TOPICS
+from lodenav_sim.settings import SimulatorSettings
+from lodenav_sim.world import find_map
 
 MAP_SERVER = NodeKind(
     "map_server", "lodenav_localization", "map_server", "MapServerNode", MapServerSettings()
@@ -38,6 +43,11 @@ DEAD_RECKONING = NodeKind(
     "DeadReckoningNode",
     DeadReckoningSettings(),
 )
+NAVIGATOR = NodeKind(
+    "navigator", "lodenav_navigation", "navigator", "NavigatorNode", NavigatorSettings()
+)
+SAFETY = NodeKind("safety", "lodenav_navigation", "safety", "SafetyNode", SafetySettings())
+SIMULATOR = NodeKind("simulator", "lodenav_sim", "simulator", "SimulatorNode", SimulatorSettings())
 
 _PLAYER_ARGUMENTS = {
     "rate": "Speed, as a multiple of real time.",
@@ -127,6 +137,24 @@ def _inertial(arguments: Arguments, parameters: Parameters) -> None:
         del parameters["imu_filter"]
 
 
+def _sim(arguments: Arguments, parameters: Parameters) -> None:
+    given, simulator = dict(arguments), parameters["simulator"]
+    if "map" in given and "initial_pose" not in given:
+        raise InputError("with a map of your own, say where the robot is: initial_pose:='X Y YAW'")
+    given.setdefault("initial_pose", " ".join(map(str, DEMO_START)))
+    given["map"] = str(find_map(given.get("map", DEMO_MAP)))
+    _localization(given | {"use_sim_time": "true"}, parameters)
+    simulator["use_sim_time"] = False  # it is the clock
+    simulator |= {name: number(given, name) for name in ("rate", "seed", "people") if name in given}
+    simulator |= {
+        key: value for key, value in parameters["amcl"].items() if key.startswith("initial_pose.")
+    }
+    if "map" in arguments:
+        simulator["map"] = parameters["map_server"]["yaml_filename"]
+    for node in ("navigator", "safety"):
+        parameters[node].setdefault("range_topics", RANGE_TOPICS)
+
+
 GRAPHS = {
     "localization": Graph(
         "The map server and the localizer, for a robot that publishes scans and odometry.",
@@ -156,5 +184,17 @@ GRAPHS = {
             **_PLAYER_ARGUMENTS,
         },
         _inertial,
+    ),
+    "sim": Graph(
+        "A simulated robot with the whole stack, waiting for a goal.",
+        (MAP_SERVER, LOCALIZER, NAVIGATOR, SAFETY, SIMULATOR),
+        {
+            "map": "`loop`, `office` or a YAML file. Without it, the demo's building.",
+            "initial_pose": "Where the robot is, as 'X Y YAW'. Needed with `map`.",
+            "people": "How many walk about, with `map`.",
+            "seed": "Seeds the simulation.",
+            "rate": "Speed, as a multiple of real time.",
+        },
+        _sim,
     ),
 }

@@ -12,10 +12,10 @@ from lodenav_ros.spin import spin
 
 
 def host(plans: Sequence[NodePlan]) -> None:
-    spin([partial(_create, plan) for plan in plans])
+    spin([partial(create, plan) for plan in plans])
 
 
-def _create(plan: NodePlan) -> Node:
+def create(plan: NodePlan, **options: object) -> Node:
     module = importlib.import_module(f"{plan.kind.package}.nodes.{plan.kind.executable}")
     overrides = [Parameter(name, value=value) for name, value in plan.parameters.items()]
-    return getattr(module, plan.kind.class_name)(parameter_overrides=overrides)
+    return getattr(module, plan.kind.class_name)(parameter_overrides=overrides, **options)

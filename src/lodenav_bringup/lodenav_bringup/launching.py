@@ -4,14 +4,18 @@ from typing import Any
 
 from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.conditions import IfCondition
+from launch.substitutions import LaunchConfiguration, PathJoinSubstitution
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
+from launch_ros.substitutions import FindPackageShare
 
 from lodenav_bringup.graph import NodePlan
 from lodenav_bringup.graphs import GRAPHS
 
 
-def describe(graph_name: str) -> LaunchDescription:
+def describe(graph_name: str, rviz: str = "") -> LaunchDescription:
+    """With the name of a file in config/, the argument `rviz:=true` opens it."""
     graph = GRAPHS[graph_name]
 
     def start(context: LaunchContext) -> list[Node]:
@@ -22,7 +26,23 @@ def describe(graph_name: str) -> LaunchDescription:
         DeclareLaunchArgument(name, default_value="", description=description)
         for name, description in graph.all_arguments.items()
     ]
-    return LaunchDescription([*arguments, OpaqueFunction(function=start)])
+    return LaunchDescription([*arguments, OpaqueFunction(function=start), *_viewer(rviz)])
+
+
+def _viewer(file: str) -> list[Any]:
+    if not file:
+        return []
+    viewer = Node(
+        package="rviz2",
+        executable="rviz2",
+        arguments=[
+            "-d",
+            PathJoinSubstitution([FindPackageShare("lodenav_bringup"), "config", file]),
+        ],
+        parameters=[{"use_sim_time": True}],
+        condition=IfCondition(LaunchConfiguration("rviz")),
+    )
+    return [DeclareLaunchArgument("rviz", default_value="false", description="Open rviz."), viewer]
 
 
 def _node(plan: NodePlan) -> Node:

@@ -25,6 +25,13 @@ def inlined(function: _F) -> _F:
     return cast(_F, numba.njit(inline="always", fastmath=_REORDER, error_model="numpy")(function))
 
 
+def in_place(function: _F) -> _F:
+    """For functions that create no array. Counting references would cost more than their work."""
+    return cast(
+        _F, numba.njit(cache=True, forceinline=True, _nrt=False, error_model="numpy")(function)
+    )
+
+
 @inlined
 def wrapped(angle: float) -> float:
     return float(angle - math.tau * np.floor(angle / math.tau + 0.5))

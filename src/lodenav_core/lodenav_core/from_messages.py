@@ -8,7 +8,7 @@ import numpy as np
 from lodenav_core.errors import InputError
 from lodenav_core.grid_map import GridMap
 from lodenav_core.pose import Floats
-from lodenav_core.samples import FrameTransform, Imu, MagneticField, Position, Scan
+from lodenav_core.samples import FrameTransform, Imu, MagneticField, Position, Range, Scan
 from lodenav_core.stamps import SECOND
 from lodenav_core.transform import Transform, Vector
 
@@ -33,6 +33,12 @@ def scan_from(message: Any) -> Scan:
         message.range_max,
         np.asarray(message.ranges, dtype=np.float32),
     )
+
+
+def range_from(message: Any) -> Range:
+    stamp, frame = stamp_from(message.header.stamp), frame_from(message.header.frame_id)
+    limits = message.field_of_view, message.min_range, message.max_range
+    return Range(stamp, frame, *limits, message.range)
 
 
 def imu_from(message: Any) -> Imu:

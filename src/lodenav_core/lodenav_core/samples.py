@@ -24,6 +24,18 @@ class Scan:
 
 
 @dataclass(frozen=True, slots=True)
+class Range:
+    """The nearest echo in a sonar's cone, with the same special values as a scan."""
+
+    stamp: int
+    frame: str
+    field_of_view: float  # the whole cone
+    range_min: float
+    range_max: float
+    distance: float
+
+
+@dataclass(frozen=True, slots=True)
 class FrameTransform:
     """Where `child` is in `parent`: an entry of /tf, an odometry reading or a recorded pose."""
 
@@ -77,4 +89,4 @@ class PoseEstimate:
     spatial: Transform | None = None  # the same pose with height and tilt, where they are known
 
 
-Sample = Scan | FrameTransform | Imu | MagneticField | Position
+Sample = Scan | Range | FrameTransform | Imu | MagneticField | Position

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from lodenav_core.from_messages import PLANAR_AXES
 from lodenav_core.grid_map import GridMap
 from lodenav_core.pose import Floats, Pose
-from lodenav_core.samples import FrameTransform, Imu, MagneticField, Position, Scan
+from lodenav_core.samples import FrameTransform, Imu, MagneticField, Position, Range, Scan
 from lodenav_core.stamps import SECOND
 from lodenav_core.transform import Transform, Vector
 
@@ -41,6 +41,17 @@ class MessageBuilder:
             range_max=scan.range_max,
             ranges=self._sequence(scan.ranges),
             intensities=self._sequence(np.empty(0, np.float32)),
+        )
+
+    def range(self, sample: Range) -> Any:
+        return self._class("sensor_msgs/Range")(
+            header=self.header(sample.stamp, sample.frame),
+            radiation_type=0,  # ultrasound
+            field_of_view=sample.field_of_view,
+            min_range=sample.range_min,
+            max_range=sample.range_max,
+            range=sample.distance,
+            variance=0.0,
         )
 
     def transforms(self, samples: Iterable[FrameTransform]) -> Any:

@@ -1,6 +1,7 @@
 """Localization on an occupancy map. The names listed here are the public ones."""
 
+from lodenav_core.robot import InitialPose
 from lodenav_localization.scan_localizer import ScanLocalizer
-from lodenav_localization.settings import InitialPose, LocalizerSettings
+from lodenav_localization.settings import LocalizerSettings
 
 __all__ = ["InitialPose", "LocalizerSettings", "ScanLocalizer"]

@@ -52,7 +52,9 @@ class Belief:
 
     @property
     def in_doubt(self) -> bool:
-        return self.status != Status.TRACKING or not self.hypotheses[0].fits(self._good_fit)
+        if self.status != Status.TRACKING:
+            return True
+        return not (self.hypotheses[0].hemmed_in or self.hypotheses[0].fits(self._good_fit))
 
     def search(self, observation: Observation) -> None:
         """Enter the places that the observation suggests into the contest."""
@@ -79,6 +81,8 @@ class Belief:
 
     def decide(self) -> None:
         """Drop what is hopeless, and update `status`."""
+        if self.status == Status.TRACKING and self.hypotheses[0].hemmed_in:
+            del self.hypotheses[1:]  # unmapped walls may well look like mapped ones elsewhere
         self._prune()
         if not self.hypotheses:
             return
@@ -124,7 +128,8 @@ class Belief:
     def _holds(self, hypothesis: Hypothesis) -> bool:
         covariance = hypothesis.particles.covariance
         deviation = math.sqrt(max(covariance[0, 0] + covariance[1, 1], 0.0))
-        return hypothesis.fits(self.settings.lost_fit) and deviation <= self.settings.lost_deviation
+        supported = hypothesis.hemmed_in or hypothesis.fits(self.settings.lost_fit)
+        return supported and deviation <= self.settings.lost_deviation
 
     def _wins(self, leader: Hypothesis, others: list[Hypothesis]) -> bool:
         # A surprising place must look nearly perfect, or keep looking good for several views.

@@ -5,6 +5,7 @@ from lodenav_localization.models import Observation
 from lodenav_localization.particle_filter import ParticleFilter
 
 _SMOOTHING = 0.4
+_SUDDEN = 0.2  # a fall in fit from one observation to the next
 
 
 class Hypothesis:
@@ -16,6 +17,9 @@ class Hypothesis:
         self.recent_fit = fit
         self.record = record  # past fits, each weighted by how new its view was
         self.views = 0.0
+        # Unmapped things have closed in bit by bit. Being carried off would have been sudden.
+        self.hemmed_in = False
+        self._gradual = False
         self.surprise = surprise  # from 0, where the robot was expected, to 1, far from there
 
     @property
@@ -23,10 +27,15 @@ class Hypothesis:
         """The present view counts once, however long the robot stands looking at it."""
         return self.record + self.fit
 
-    def judge(self, observation: Observation, pose: Pose, novelty: float) -> None:
+    def judge(self, observation: Observation, pose: Pose, novelty: float, lost_fit: float) -> None:
         if (fit := observation.fit(pose)) is None:
             return
         recent = fit if self.recent_fit is None else self.recent_fit
+        confirmed = not self.surprise and fit > lost_fit + _SUDDEN / 2
+        self._gradual = (self._gradual or confirmed) and self.fit - fit < _SUDDEN
+        self.hemmed_in = (
+            self._gradual and min(fit, recent) < lost_fit and observation.is_only_blocked(pose)
+        )
         self.fit, self.recent_fit = fit, recent + _SMOOTHING * (fit - recent)
         self.record += novelty * fit
         self.views += novelty

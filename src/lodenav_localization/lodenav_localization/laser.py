@@ -19,6 +19,7 @@ from lodenav_localization.settings import LocalizerSettings
 # Neighbouring beams share the map's errors, so a scan is worth only this many independent ones.
 _INDEPENDENT_BEAMS = 20
 _FEWEST_BEAMS = 8
+_STRAY_CROSSINGS = 0.06
 _COVER_RANGE = 0.3  # a scan that sees no further would fit inside any wall
 _FULL_WEIGHT_RANGE = 2.5
 
@@ -38,7 +39,13 @@ class LaserObservation:
     def fit(self, pose: Pose) -> float | None:
         if not self.points.size:
             return 0.5 if self.blinded else None
-        return self.field.agreement(pose, self.sensor, self.points)
+        hits, crossings = self.field.agreement(pose, self.sensor, self.points)
+        return (hits + 1 - crossings) / 2
+
+    def is_only_blocked(self, pose: Pose) -> bool:
+        if not self.points.size:
+            return False
+        return self.field.agreement(pose, self.sensor, self.points)[1] < _STRAY_CROSSINGS
 
     def propose(self, rng: np.random.Generator, near: Pose | None) -> Proposals:
         if not self.points.size:

@@ -16,6 +16,7 @@ Singles = NDArray[np.float32]
 
 _STRAY = 0.05  # the likelihood of a reading that the map cannot explain, against 1 for a hit
 _WIDE_NOISE = 0.25
+_MAX_DEPTH_CELLS = 3
 _LANES = 4
 _BLOCK = 512  # particles at a time, so that their cell numbers stay in the fastest cache
 
@@ -29,11 +30,12 @@ class LikelihoodField:
         self.grid = grid
         self.noise = max(noise, grid.resolution)
         # Everything off the map falls in a border that is far from any wall.
-        open_cells = np.pad(~grid.occupied, 1, constant_values=True).astype(np.uint8)
-        cells = cv2.distanceTransform(open_cells, cv2.DIST_L2, cv2.DIST_MASK_PRECISE)
-        self._distance: Singles = np.asarray(cells, np.float32) * np.float32(grid.resolution)
+        self._distance = _distance_to(grid.occupied, grid.resolution)
         self._distance[[0, -1], :] = self._distance[:, [0, -1]] = 1e3
-        self._sharp = self._table(self.noise)
+        # Beams end on a wall's face. If its inside scored as well, poses would sink into walls.
+        depth = _distance_to(grid.free, grid.resolution) - np.float32(grid.resolution)
+        np.minimum(depth, np.float32(_MAX_DEPTH_CELLS * grid.resolution), out=depth)
+        self._sharp = _table(np.maximum(self._distance, depth, out=depth), self.noise)
         corner = grid.origin @ Pose(-grid.resolution, -grid.resolution)
         self._placement = np.array([*corner, 1 / grid.resolution], dtype=np.float64)
 
@@ -41,8 +43,8 @@ class LikelihoodField:
         """The log-likelihood of the points from each pose. `wide` forgives a rough pose."""
         return _score(self._wide if wide else self._sharp, self._placement, poses, points)
 
-    def agreement(self, pose: Pose, sensor: Floats, points: Floats) -> float:
-        """Half for beams that end on a wall, and half for beams that cross none."""
+    def agreement(self, pose: Pose, sensor: Floats, points: Floats) -> tuple[float, float]:
+        """The share of beams that end on a wall, and the share that cross one."""
         tolerance = 1.8 * self.noise
         return _agreement(
             self._distance, self._placement, np.array(pose, np.float64), sensor, points, tolerance
@@ -54,14 +56,21 @@ class LikelihoodField:
 
     @cached_property
     def _wide(self) -> Singles:
-        return self._table(max(_WIDE_NOISE, 1.5 * self.noise))
+        return _table(self._distance, max(_WIDE_NOISE, 1.5 * self.noise))
 
-    def _table(self, noise: float) -> Singles:
-        table = np.square(self._distance)
-        table *= np.float32(-0.5 / noise**2)
-        np.exp(table, out=table)
-        table += np.float32(_STRAY)
-        return np.log(table, out=table)
+
+def _distance_to(cells: NDArray[np.bool_], resolution: float) -> Singles:
+    others = np.pad(~cells, 1, constant_values=True).astype(np.uint8)
+    distance = cv2.distanceTransform(others, cv2.DIST_L2, cv2.DIST_MASK_PRECISE)
+    return np.asarray(distance, np.float32) * np.float32(resolution)
+
+
+def _table(distance: Singles, noise: float) -> Singles:
+    table = np.square(distance)
+    table *= np.float32(-0.5 / noise**2)
+    np.exp(table, out=table)
+    table += np.float32(_STRAY)
+    return np.log(table, out=table)
 
 
 @compiled
@@ -125,19 +134,19 @@ def _agreement(
     sensor: Floats,
     points: Floats,
     tolerance: float,
-) -> float:
+) -> tuple[float, float]:
     x, y, cos, sin = _in_cells(placement, pose.reshape(3, 1))[:, 0]
     x, y = x + cos * sensor[0] - sin * sensor[1], y + sin * sensor[0] + cos * sensor[1]
-    cell, total = 1 / placement[3], 0.0
+    cell, hits, crossings = 1 / placement[3], 0.0, 0
     for beam in range(points.shape[1]):
         u, v = points[0, beam] - sensor[0], points[1, beam] - sensor[1]
         length = max(math.hypot(u, v), 1e-6)
         across, up = (cos * u - sin * v) / length, (sin * u + cos * v) / length
         miss = _distance_at(distance, x + across * length, y + up * length)
-        total += 0.5 * math.exp(-0.5 * (miss / tolerance) ** 2)
+        hits += math.exp(-0.5 * (miss / tolerance) ** 2)
         reach, clearance = tolerance, cell
         while clearance > 0 and reach < length - 3 * tolerance:
             clearance = _distance_at(distance, x + across * reach, y + up * reach)
             reach += max(clearance - cell, 0.5 * cell)
-        total += 0.5 if clearance > 0 else 0.0
-    return total / points.shape[1]
+        crossings += clearance <= 0
+    return hits / points.shape[1], crossings / points.shape[1]

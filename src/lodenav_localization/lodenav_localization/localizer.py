@@ -89,14 +89,18 @@ class Localizer:
                 hypothesis.particles.predict(self._motion, step)
             else:
                 hypothesis.particles.predict_either(self._motion, step, instead, trust)
-            hypothesis.particles.correct(observation)
+            if hypothesis.hemmed_in and trust == 1:  # it would only match what is not on the map
+                hypothesis.particles.coast()
+            else:
+                hypothesis.particles.correct(observation)
         self._step, self._correction_due = Pose(), False
 
     def _review(self, stamp: int, observation: Observation, moved: Pose) -> None:
         belief, self._checked = self.belief, stamp
         novelty = min(moved.distance / _VIEW_DISTANCE + abs(moved.yaw) / _VIEW_TURN, 1.0)
         for hypothesis in belief.hypotheses:
-            hypothesis.judge(observation, hypothesis.particles.pose @ self._step, novelty)
+            pose = hypothesis.particles.pose @ self._step
+            hypothesis.judge(observation, pose, novelty, self._settings.lost_fit)
         eager = belief.status != Status.TRACKING and belief.coverage < _EAGER_COVERAGE
         if belief.in_doubt and (eager or abs(stamp - self._searched) >= _SEARCH_INTERVAL):
             # New hypotheses are born at the present pose, so the others must catch up.

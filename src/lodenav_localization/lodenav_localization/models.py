@@ -32,6 +32,9 @@ class Observation(Protocol):
         None if this reading says nothing about any pose.
         """
 
+    def is_only_blocked(self, pose: Pose) -> bool:
+        """Whether things standing in front of the map could explain all of a poor fit."""
+
     def propose(self, rng: np.random.Generator, near: Pose | None) -> Proposals:
         """Where on the map the reading could have been taken, found in bounded time.
 

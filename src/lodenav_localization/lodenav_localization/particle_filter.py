@@ -54,6 +54,11 @@ class ParticleFilter:
             self.poses = self._blurred(self.poses, mean, self.covariance, _BLUR)
         self.pose = Pose(*mean.tolist())
 
+    def coast(self) -> None:
+        """Update `pose` and `covariance` with no observation."""
+        mean, self.covariance = cloud.moments(self.poses, np.ones(self.poses.shape[1]))
+        self.pose = Pose(*mean.tolist())
+
     def _resampled(self, weights: Floats, count: int) -> Floats:
         return cloud.resample(self.poses, weights, count, self._rng.random())
 

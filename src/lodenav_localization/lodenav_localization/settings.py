@@ -4,14 +4,8 @@ from dataclasses import dataclass, field
 
 from lodenav_core.errors import InputError
 from lodenav_core.pose import Pose
+from lodenav_core.robot import InitialPose
 from lodenav_core.settings import Settings, setting
-
-
-@dataclass(frozen=True, kw_only=True)
-class InitialPose(Settings):
-    x: float = setting(0.0, "Where the robot starts, if `set_initial_pose`.", "m", (-1e8, 1e8))
-    y: float = setting(0.0, "See `initial_pose.x`.", "m", (-1e8, 1e8))
-    yaw: float = setting(0.0, "See `initial_pose.x`.", "rad", (-1e3, 1e3))
 
 
 @dataclass(frozen=True, kw_only=True)

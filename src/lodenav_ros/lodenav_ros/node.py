@@ -19,6 +19,7 @@ _LEVELS = {
     "warn": DiagnosticStatus.WARN,
     "error": DiagnosticStatus.ERROR,
 }
+_POLL_SECONDS = 0.005
 _TICK_SECONDS = 0.1
 _TICKS_PER_DIAGNOSIS = 10
 
@@ -53,6 +54,20 @@ class LodenavNode(Node, Generic[S]):
     def create_steady_timer(self, seconds: float, callback: Callable[[], None]) -> Timer:
         """It keeps running when simulated time stops."""
         return self.create_timer(seconds, callback, clock=self._steady_clock)
+
+    def create_control_timer(self, seconds: float, callback: Callable[[int], None]) -> Timer:
+        """Calls back with the time, every `seconds` of it, whether simulated or real."""
+        if not self.get_parameter("use_sim_time").value:
+            return self.create_steady_timer(seconds, lambda: callback(self.now()))
+        last = 0
+
+        def poll() -> None:
+            nonlocal last
+            if abs((now := self.now()) - last) >= 0.99e9 * seconds:
+                last = now
+                callback(now)
+
+        return self.create_steady_timer(_POLL_SECONDS, poll)
 
     @property
     def subscriptions(self) -> Iterator[Subscription]:

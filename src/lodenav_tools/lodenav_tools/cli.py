@@ -7,7 +7,7 @@ import sys
 import typer
 
 from lodenav_core.errors import InputError
-from lodenav_tools.commands import calibrate, inspect, live, replay, train
+from lodenav_tools.commands import calibrate, inspect, live, plan, replay, sim, train
 from lodenav_tools.terminal import WarningPrinter, printable
 
 app = typer.Typer(
@@ -18,10 +18,13 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command("demo")(sim.demo)
 app.command("inspect")(inspect.inspect)
 app.command("replay")(replay.replay)
 app.add_typer(train.app, name="train")
 app.add_typer(calibrate.app, name="calibrate")
+app.command("plan")(plan.plan)
+app.add_typer(sim.app, name="sim")
 app.command("play")(live.play)
 app.command("up")(live.up)
 

@@ -1,5 +1,6 @@
 """Output appears whole or not at all, and never takes the place of results unasked."""
 
+import itertools
 import os
 import shutil
 from collections.abc import Collection, Iterator
@@ -29,6 +30,12 @@ def output_folder(path: Path, *, overwrite: bool, ours: Collection[str]) -> Iter
             staging.rename(path)
     finally:
         shutil.rmtree(staging, ignore_errors=True)
+
+
+def unused(path: Path, overwrite: bool) -> Path:
+    """For a default name: itself, or the first of name-2, name-3 and so on that is free."""
+    names = (path.with_stem(f"{path.stem}-{n}") if n > 1 else path for n in itertools.count(1))
+    return next(name for name in names if overwrite or not name.exists())
 
 
 def _check(path: Path, overwrite: bool) -> None:

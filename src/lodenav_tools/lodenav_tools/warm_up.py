@@ -4,8 +4,12 @@ import importlib
 
 from lodenav_ahrs.attitude import warm_up as warm_up_ahrs
 from lodenav_localization.warm_up import warm_up
+from lodenav_navigation.warm_up import warm_up as warm_up_navigation
+from lodenav_sim.warm_up import warm_up as warm_up_simulator
 
 if __name__ == "__main__":
     warm_up()
     warm_up_ahrs()
+    warm_up_navigation()
+    warm_up_simulator()
     importlib.import_module("lodenav_tools.report.run_report")

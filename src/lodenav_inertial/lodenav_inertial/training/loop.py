@@ -38,11 +38,14 @@ def fit(
         _logger.warning(
             "Resuming %s at %.0f%%.", checkpoint.stem, 100 * (len(losses) - first) / updates
         )
+    torch.set_flush_denormal(True)  # dead units would otherwise slow the processor down
     network.train()
     saved_at = time.monotonic()
     for update in range(len(losses), first + updates):
         torch.manual_seed(seed * 1_000_003 + update)
-        optimizer.param_groups[0]["lr"] = recipe.learning_rate((update - first) / updates, losses)
+        optimizer.param_groups[0]["lr"] = recipe.learning_rate(
+            (update - first) / updates, losses[first:]
+        )
         optimizer.zero_grad()
         loss = recipe.loss(network, update, seed)
         if not loss.isfinite():

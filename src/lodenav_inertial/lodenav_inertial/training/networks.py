@@ -3,6 +3,7 @@ its deviation, and the gyro's bias about the vertical."""
 
 import math
 
+import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
@@ -15,6 +16,16 @@ _WIDTH = 48
 _DILATIONS = (1, 2, 4, 8, 16)
 
 
+class _HalfDropout(nn.Module):
+    """`nn.Dropout(0.5)`, from one random bit for each unit. Torch's takes half of training."""
+
+    def forward(self, values: Tensor) -> Tensor:
+        if not self.training:
+            return values
+        packed = torch.randint(256, (values.numel() // 8,), dtype=torch.uint8).numpy()
+        return values * (2 * torch.from_numpy(np.unpackbits(packed)).view_as(values))
+
+
 class DNet(nn.Module):
     """As published by Etzion et al. It states no uncertainty and no bias."""
 
@@ -25,12 +36,7 @@ class DNet(nn.Module):
         self.features = nn.Sequential(nn.Conv1d(6, 7, 2), nn.ReLU(), nn.Flatten(), nn.Dropout(0.1))
         layers: list[nn.Module] = []
         for inputs, outputs in ((7 * (STEP_TICKS - 1) + 6 * STEP_TICKS, 512), (512, 32)):
-            layers += [
-                nn.Linear(inputs, outputs),
-                nn.ReLU(),
-                nn.Dropout(0.5),
-                nn.LayerNorm(outputs),
-            ]
+            layers += [nn.Linear(inputs, outputs), _HalfDropout(), nn.LayerNorm(outputs), nn.ReLU()]
         self.head = nn.Sequential(*layers, nn.Linear(32, 1))
 
     def forward(self, readings: Tensor) -> Tensor:

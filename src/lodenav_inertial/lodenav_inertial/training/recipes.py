@@ -28,7 +28,7 @@ class Recipe(Protocol):
     def loss(self, network: nn.Module, update: int, seed: int) -> Tensor: ...
 
     def learning_rate(self, done: float, losses: Sequence[float]) -> float:
-        """`done` is this stage's share so far; `losses` go back to the first stage."""
+        """`done` is this stage's share so far, and `losses` are this stage's."""
 
 
 class PaperRecipe:

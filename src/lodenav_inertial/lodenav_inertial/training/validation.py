@@ -53,8 +53,11 @@ def calibrate(
     # intervals cover that too, as it is against such a reference that they will be checked.
     offsets = {round(each.drive.offset, 1) for each in everything}
     shifts = [offset for offset in offsets if abs(offset) < _SAME_CLOCK_SECONDS] or [0.0]
-    ratios = [np.abs(each.errors(shift)) / each.deviations for each in held_out for shift in shifts]
-    scale = float(np.nanquantile(np.concatenate(ratios), 0.95)) / Z_95
+    # A few held-out recordings understate how much a new one can differ, so the worst one counts.
+    ratios = (
+        [np.abs(each.errors(shift)) / each.deviations for shift in shifts] for each in held_out
+    )
+    scale = max(float(np.nanquantile(each, 0.95)) for each in ratios) / Z_95
 
     judged = [each for each in held_out if each.example.drift.bias is not None]
     truth = np.array([each.example.drift.bias for each in judged], dtype=np.float64)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from lodenav_core.errors import InputError
-from lodenav_tools.commands.options import Json, References, Topics
+from lodenav_tools.commands.options import Json, Overwrite, References, Topics
 from lodenav_tools.terminal import print_json, print_table, printable
 
 app = typer.Typer(help="Calibrate a sensor from a log.", no_args_is_help=True)
@@ -21,7 +21,7 @@ def imu(
     ),
     reference: References = None,
     topic: Topics = None,
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file.")] = False,
+    overwrite: Overwrite = False,
     as_json: Json = False,
 ) -> None:
     """Measure gyro bias, mounting tilt, and the magnetometer's hard and soft iron."""

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def up(
-    graph: Annotated[str, typer.Argument(help="inertial, localization or replay.")],
+    graph: Annotated[str, typer.Argument(help="inertial, localization, replay or sim.")],
     arguments: Annotated[
         list[str] | None,
         typer.Argument(metavar="[NAME:=VALUE]...", help="As for the graph's launch file."),

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace earlier results.")]
 Topics = Annotated[
     list[str] | None,
     typer.Option(metavar="NAME", help="The topic to use, of several with the same type."),

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from lodenav_tools.commands.options import Json, Topics, names_in
+from lodenav_tools.commands.options import Json, Overwrite, Topics, names_in
 from lodenav_tools.terminal import print_json, print_table, printable
 
 Triple = tuple[float, float, float]
@@ -54,9 +54,7 @@ def replay(
         Triple | None,
         typer.Option(metavar="X Y YAW", help="The scanner on the base, if the log does not say."),
     ] = None,
-    overwrite: Annotated[
-        bool, typer.Option("--overwrite", help="Replace an earlier run in DIR.")
-    ] = False,
+    overwrite: Overwrite = False,
     as_json: Json = False,
 ) -> None:
     """Run estimators over a log, score them, and write a run folder with a report."""

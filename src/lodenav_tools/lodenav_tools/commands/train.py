@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from lodenav_tools.commands.options import Json, References, Topics, names_in
+from lodenav_tools.commands.options import Json, Overwrite, References, Topics, names_in
 from lodenav_tools.terminal import print_json, print_table, printable
 
 app = typer.Typer(help="Train a model on your own logs.", no_args_is_help=True)
@@ -23,9 +23,7 @@ def inertial(
     effort: Annotated[float, typer.Option(help="Scales the length of training.")] = 1.0,
     seed: Annotated[int, typer.Option(metavar="N", help="Seeds the random numbers.")] = 0,
     topic: Topics = None,
-    overwrite: Annotated[
-        bool, typer.Option("--overwrite", help="Replace an earlier model in DIR.")
-    ] = False,
+    overwrite: Overwrite = False,
     as_json: Json = False,
 ) -> None:
     """Learn speed from an IMU. If interrupted, the same command carries on."""

@@ -9,10 +9,11 @@ import numpy as np
 
 from lodenav_core.errors import InputError
 from lodenav_core.pose import Pose
+from lodenav_core.robot import InitialPose
 from lodenav_core.samples import FrameTransform, PoseEstimate, Sample, Scan
 from lodenav_core.transform import Transform
 from lodenav_localization.scan_localizer import ScanLocalizer
-from lodenav_localization.settings import InitialPose, LocalizerSettings
+from lodenav_localization.settings import LocalizerSettings
 from lodenav_logs.log import SCAN
 from lodenav_logs.sources import OdometrySource
 from lodenav_tools.estimators.base import Estimator, Inputs

@@ -48,7 +48,7 @@ def write_run(
     folder.mkdir(exist_ok=True)
     grid = None if estimator.own_origin else context.grid
     with BagWriter(folder / "results") as bag:
-        recorder = _Recorder(bag, estimator.world_frame, grid, tick)
+        recorder = Recorder(bag, estimator.world_frame, grid, tick)
         run = run_estimator(name, estimator, context.reference, recorder.record)
         if run.pairs:
             recorder.record_reference(run.pairs.reference)
@@ -106,7 +106,9 @@ def _write_report(folder: Path, runs: list[Run], context: Context) -> None:
     )
 
 
-class _Recorder:
+class Recorder:
+    """Writes the bag of results."""
+
     def __init__(
         self, bag: BagWriter, frame: str, grid: GridMap | None, tick: Callable[[], None]
     ) -> None:

@@ -2,7 +2,8 @@
 
 import base64
 import io
-from collections.abc import Iterable, Sequence
+import json
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from pathlib import Path
 
@@ -12,7 +13,7 @@ _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1b1f23; background: #fff;
        max-width: 62rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
 h1 { font-size: 1.6rem } h2 { font-size: 1.2rem; margin-top: 2rem }
-img { max-width: 100% }
+img, canvas { max-width: 100% }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .25rem 1.5rem .25rem 0; text-align: left; border-bottom: 1px solid #d8dee4 }
 .warning { background: #fff4d6; border-left: 4px solid #b57d00; padding: .5rem .8rem }
@@ -43,10 +44,18 @@ class Page:
         self._parts.append("<table>\n" + "\n".join(lines) + "\n</table>")
 
     def figure(self, figure: Figure, description: str) -> None:
-        picture = io.BytesIO()
-        figure.savefig(picture, format="png", dpi=120, metadata={"Software": None})
-        source = "data:image/png;base64," + base64.b64encode(picture.getvalue()).decode()
-        self._parts.append(f'<p><img alt="{escape(description)}" src="{source}"></p>')
+        self._parts.append(f'<p><img alt="{escape(description)}" src="{_as_url(figure)}"></p>')
+
+    def animation(self, background: Figure, scene: Mapping[str, object]) -> None:
+        """`scene` is as animation.js expects it."""
+        data = json.dumps({**scene, "background": _as_url(background)}, separators=(",", ":"))
+        script = Path(__file__).with_name("animation.js").read_text()
+        self._parts.append(
+            '<p><canvas id="stage"></canvas></p><p><button id="play">Pause</button> '
+            '<input id="time" type="range" value="0" aria-label="Time" style="width:70%"> '
+            f'<span id="clock"></span></p><script>const scene = {data.replace("<", " ")};\n'
+            f"{script}</script>"
+        )
 
     def write(self, path: Path) -> None:
         head = (
@@ -55,3 +64,9 @@ class Page:
             f"<title>{self._title}</title>\n<style>{_STYLE}</style>"
         )
         path.write_text("\n".join([head, *self._parts, "</html>\n"]), "utf-8", errors="replace")
+
+
+def _as_url(figure: Figure) -> str:
+    picture = io.BytesIO()
+    figure.savefig(picture, format="png", dpi=120, metadata={"Software": None})
+    return "data:image/png;base64," + base64.b64encode(picture.getvalue()).decode()

@@ -97,6 +97,15 @@ def orientation_figure(runs: Sequence[Run], reference: Trajectory | None) -> Fig
     return figure
 
 
+def route_figure(grid: GridMap, waypoints: Floats) -> Figure:
+    figure = Figure(figsize=(9, 7), layout="constrained")
+    axes = figure.add_subplot(aspect="equal", xlabel="x (m)", ylabel="y (m)")
+    draw_map(axes, grid)
+    axes.plot(*waypoints.T, ".-", color=_COLOURS[0])
+    axes.plot(*waypoints[-1], "*", color=_REFERENCE_COLOUR, markersize=16)
+    return figure
+
+
 def draw_map(axes: Axes, grid: GridMap) -> None:
     known = grid.cells >= 0
     if not known.any():

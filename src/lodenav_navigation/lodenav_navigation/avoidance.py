@@ -1,0 +1,91 @@
+"""Local avoidance: a free heading as in VFH, then a velocity from the dynamic window."""
+
+import math
+
+import numpy as np
+
+from lodenav_core.pose import Floats, wrap_angle
+from lodenav_core.robot import Velocity
+from lodenav_navigation.collision import free_distances, free_time, least_gap
+from lodenav_navigation.settings import NavigatorSettings
+
+_SECTORS = np.radians(np.arange(-90, 91, 3.0))
+_HABIT = 0.4  # the pull of the previous heading, which stops dithering between two gaps
+_STEERING_GAIN = 1.6
+_TURN_FIRST = 0.8  # radians off the heading at which it no longer drives
+_CRAWL = 0.18
+_FORESIGHT_SECONDS = 1.0
+_WINDOW_SECONDS = 0.6
+
+
+def free_heading(
+    points: Floats, target: float, distance: float, previous: float, radius: float
+) -> float | None:
+    """The direction nearest to `target` in which `distance` is free, or None."""
+    if free_distances(points, np.array([target]), radius)[0] >= distance:
+        return target
+    directions = target + _SECTORS
+    free = free_distances(points, directions, radius) >= min(distance, 0.5)
+    if not free.any():
+        return None
+    costs = np.abs(_SECTORS) + _HABIT * np.abs(_SECTORS - wrap_angle(previous - target))
+    return wrap_angle(float(directions[np.where(free, costs, np.inf).argmin()]))
+
+
+def steer(heading: float, speed: float, settings: NavigatorSettings) -> Velocity:
+    """What the robot would like to do, with nothing in the way."""
+    stoppable = math.sqrt(0.6 * settings.max_turn_acceleration * abs(heading))
+    turn = min(_STEERING_GAIN * abs(heading), stoppable, settings.max_turn_rate)
+    return Velocity(speed * max(1 - (heading / _TURN_FIRST) ** 2, 0), math.copysign(turn, heading))
+
+
+def careful_speed(
+    points: Floats, strangers: Floats, speed: float, settings: NavigatorSettings
+) -> float:
+    """Slower near walls, and much slower near what is not on the map and so may move."""
+    middle, half_length, half_width, radius = shape = settings.footprint.core
+    stretch = (
+        max(speed, 0) * _FORESIGHT_SECONDS / 2
+    )  # so that it has slowed by the time it is there
+    ahead = middle + stretch, half_length + stretch, half_width, radius
+    return min(
+        _CRAWL + 0.85 * max(least_gap(points, ahead), 0),
+        _CRAWL + 0.5 * max(least_gap(strangers, shape) - 0.1, 0),
+    )
+
+
+def choose_velocity(
+    points: Floats, wish: Velocity, current: Velocity, settings: NavigatorSettings
+) -> Velocity:
+    """The reachable velocity nearest to `wish` from which the robot can still brake in time."""
+    more_speed = settings.max_acceleration * _WINDOW_SECONDS
+    more_turn = settings.max_turn_acceleration * _WINDOW_SECONDS
+    speed = min(wish.speed, max(current.speed, 0) + more_speed)
+    turn = min(max(wish.turn, current.turn - more_turn), current.turn + more_turn)
+    if can_brake(points, Velocity(speed, turn), settings):
+        return Velocity(speed, turn)
+    limit = settings.max_turn_rate
+    choices = [
+        (2.5 * abs(speed) * (1 - share) + abs(other - turn), Velocity(speed * share, other))
+        for share in ((1, 0.7, 0.45, 0.25, 0) if speed else (0,))
+        for other in (
+            turn,
+            turn / 2,
+            *(turn + change for change in (-0.4, -0.2, -0.1, 0.1, 0.2, 0.4)),
+        )
+        if abs(other) <= limit and (share or other * turn > 0)
+    ]
+    return next((v for _, v in sorted(choices) if can_brake(points, v, settings)), Velocity())
+
+
+def can_brake(points: Floats, velocity: Velocity, settings: NavigatorSettings) -> bool:
+    # Smooth braking covers as much of the arc as this long at full speed.
+    slowing = max(
+        abs(velocity.speed) / settings.max_acceleration
+        + settings.max_acceleration / settings.max_jerk,
+        abs(velocity.turn) / settings.max_turn_acceleration,
+    )
+    seconds = settings.latency + 0.15 + slowing / 2
+    return (
+        free_time(points, settings.footprint.core, *velocity, seconds, settings.margin) >= seconds
+    )

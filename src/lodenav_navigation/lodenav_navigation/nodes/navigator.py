@@ -1,0 +1,176 @@
+"""Takes goals from a topic or an action, and asks the safety node for velocities."""
+
+from collections import deque
+from typing import Any
+
+from geometry_msgs.msg import PoseStamped
+from lodenav_interfaces.action import Navigate
+from nav_msgs.msg import OccupancyGrid, Path
+from rclpy.action import ActionServer, CancelResponse
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.task import Future
+from std_msgs.msg import Bool, String
+
+from lodenav_core import from_messages
+from lodenav_core.errors import InputError
+from lodenav_core.pose import Pose
+from lodenav_core.robot import Velocity
+from lodenav_core.transform import Transform
+from lodenav_navigation.navigator import PERIOD, Navigator, Phase
+from lodenav_navigation.nodes.senses import listen_to_senses
+from lodenav_navigation.safety import Mode
+from lodenav_navigation.settings import NavigatorSettings
+from lodenav_navigation.warm_up import warm_up
+from lodenav_ros import qos
+from lodenav_ros.messages import build
+from lodenav_ros.node import Health, LodenavNode
+from lodenav_ros.spin import run_node
+from lodenav_ros.velocity import VelocityPublisher, listen_to_velocity
+
+_STEPS_PER_REPORT = 10
+
+
+class NavigatorNode(LodenavNode[NavigatorSettings]):
+    def __init__(self, **options: Any) -> None:
+        super().__init__("navigator", NavigatorSettings(), **options)
+        warm_up()
+        settings, stamped = self.settings, self.settings.enable_stamped_cmd_vel
+        self._navigator = Navigator(settings)
+        self._has_map = self._localized = self._driving = False
+        self._mode, self._steps = "", 0
+        self._asked: deque[Velocity] = deque([Velocity()], maxlen=4)
+        self._action: tuple[Any, Future] | None = None
+        self._out = VelocityPublisher(self, "cmd_vel_nav", settings.base_frame_id, stamped=stamped)
+        self._plan = self.create_publisher(Path, "plan", qos.LATCHED)
+        self.create_subscription(OccupancyGrid, "map", self._on_map, qos.LATCHED)
+        self.create_subscription(Bool, "localized", self._on_localized, qos.LATCHED)
+        self.create_subscription(String, "drive_mode", self._on_mode, qos.LATCHED)
+        self.create_subscription(PoseStamped, "goal_pose", lambda m: self._begin(m), qos.RELIABLE)
+        listen_to_senses(self, settings, self._navigator.add)
+        listen_to_velocity(self, "cmd_vel", self._on_base_command, stamped=stamped)
+        self._server = ActionServer(
+            self,
+            Navigate,
+            "navigate",
+            self._execute,
+            cancel_callback=lambda _: CancelResponse.ACCEPT,
+            callback_group=ReentrantCallbackGroup(),
+        )
+        self.create_control_timer(PERIOD, self._control)
+
+    def apply_settings(self, settings: NavigatorSettings) -> None:
+        self._navigator.settings = settings
+
+    def health(self) -> Health:
+        navigator = self._navigator
+        values = {
+            "activity": navigator.activity,
+            "distance_remaining": round(navigator.remaining, 2),
+        }
+        if not self._has_map:
+            return Health("warn", "Waiting for a map", values)
+        if navigator.phase == Phase.FAILED:
+            return Health("warn", f"Stopped: {navigator.activity}", values)
+        return Health("ok", navigator.phase.capitalize(), values)
+
+    def destroy_node(self) -> None:
+        self._out.send(self.now(), Velocity())
+        self._server.destroy()
+        super().destroy_node()
+
+    def _on_map(self, message: OccupancyGrid) -> None:
+        try:
+            self._navigator.set_map(from_messages.map_from(message))
+            self._has_map = True
+        except InputError as error:
+            self.get_logger().error(f"The map was refused: {error}")
+
+    def _on_localized(self, message: Bool) -> None:
+        self._localized = message.data
+
+    def _on_mode(self, message: String) -> None:
+        self._mode = message.data
+        if self._mode == Mode.EMERGENCY_STOP:  # a release must never set the robot off again
+            self._navigator.stop("emergency stop")
+
+    def _on_base_command(self, velocity: Velocity) -> None:
+        if velocity not in self._asked:
+            self._navigator.overruled(velocity)
+
+    def _begin(self, goal: PoseStamped, any_heading: bool = False) -> str:
+        """The reason, if it is refused. The goal before it then stands."""
+        link, frame = from_messages.pose_from(goal), self.settings.global_frame_id
+        try:
+            if link.parent not in ("", frame):
+                raise InputError(f"the goal is in '{link.parent}', not in '{frame}'")
+            if (transform := link.transform.normalized()) is None:
+                raise InputError("the goal must be finite, with a unit quaternion")
+            if self._mode == Mode.EMERGENCY_STOP:
+                raise InputError("the emergency stop is latched")
+            self._navigator.set_goal(transform.to_pose(), any_heading=any_heading)
+        except InputError as error:
+            self.get_logger().error(f"A goal was refused: {error}")
+            return str(error)
+        self._end_action("another goal took its place")
+        return ""
+
+    async def _execute(self, handle: Any) -> Navigate.Result:
+        reason = self._begin(handle.request.pose, handle.request.any_heading)
+        if not reason:
+            self._action = handle, (ended := Future())
+            reason = await ended
+        (
+            handle.canceled
+            if handle.is_cancel_requested
+            else handle.abort
+            if reason
+            else handle.succeed
+        )()
+        return Navigate.Result(reason=reason)
+
+    def _end_action(self, reason: str) -> None:
+        if self._action:
+            (_, ended), self._action = self._action, None
+            ended.set_result(reason)
+
+    def _control(self, now: int) -> None:
+        navigator = self._navigator
+        if self._action and self._action[0].is_cancel_requested:
+            navigator.stop("cancelled")
+        velocity = navigator.control(
+            now, localized=self._localized, paused=self._mode == Mode.MANUAL
+        )
+        driving = navigator.phase == Phase.DRIVING
+        if driving or self._asked[-1] != Velocity():
+            self._asked.append(velocity)
+            self._out.send(now, velocity)
+        self._steps += 1
+        if driving != self._driving or (driving and self._steps % _STEPS_PER_REPORT == 0):
+            self._report(now)
+        self._driving = driving
+        if not driving:
+            self._end_action("" if navigator.phase == Phase.ARRIVED else navigator.activity)
+
+    def _report(self, now: int) -> None:
+        navigator, frame = self._navigator, self.settings.global_frame_id
+
+        def stamped(pose: Pose) -> PoseStamped:
+            return build.pose_stamped(now, frame, Transform.from_pose(pose))
+
+        points = [] if navigator.waypoints is None else navigator.waypoints.tolist()
+        poses = [stamped(Pose(*point)) for point in points]
+        self._plan.publish(Path(header=build.header(now, frame), poses=poses))
+        if self._action and navigator.pose:
+            feedback = Navigate.Feedback(
+                current_pose=stamped(navigator.pose), activity=navigator.activity
+            )
+            feedback.distance_remaining = float(navigator.remaining)
+            self._action[0].publish_feedback(feedback)
+
+
+def main() -> None:
+    run_node(NavigatorNode)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,34 @@
+"""What it costs to have the robot's centre in each cell."""
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from lodenav_navigation.planning.dstar_lite import BLOCKED, OPEN, Costs
+
+_NEAR_WALL = 4.0  # how many times dearer a cell is where the robot would just fit
+
+
+def distances(obstacles: NDArray[np.bool_], resolution: float) -> NDArray[np.float32]:
+    """From each cell's centre to the edge of the nearest obstacle; negative inside one."""
+    cells = cv2.distanceTransform((~obstacles).view(np.uint8), cv2.DIST_L2, cv2.DIST_MASK_PRECISE)
+    result = np.asarray(cells, np.float32)
+    result -= 0.5
+    result *= resolution
+    return result
+
+
+def wall_distances(free: NDArray[np.bool_], resolution: float) -> NDArray[np.float32]:
+    """Unknown space and the map's edge count as walls."""
+    return distances(np.pad(~free, 1, constant_values=True), resolution)[1:-1, 1:-1]
+
+
+def cell_costs(distance: NDArray[np.float32], radius: float, clearance: float) -> Costs:
+    """Blocked within `radius` of an obstacle, and dearer for `clearance` beyond that."""
+    if clearance:
+        closeness = np.clip(1 + (radius - distance) / np.float32(clearance), 0, 1)
+        costs = (OPEN + 0.5 + OPEN * _NEAR_WALL * closeness * closeness).astype(np.uint8)
+    else:
+        costs = np.full(distance.shape, OPEN, np.uint8)
+    costs[distance < radius] = BLOCKED
+    return costs

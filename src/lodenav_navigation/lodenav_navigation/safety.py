@@ -1,0 +1,158 @@
+"""The last word on what the base is told. When in doubt, the robot stops.
+
+It shares no state with the navigator, uses no map, and acts on each scan as it comes.
+"""
+
+import math
+from enum import StrEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from lodenav_core.pose import Floats, Pose
+from lodenav_core.robot import Velocity
+from lodenav_core.samples import Sample
+from lodenav_core.stamps import SECOND
+from lodenav_navigation.collision import free_time, least_gap
+from lodenav_navigation.settings import SafetySettings
+from lodenav_navigation.surroundings import Surroundings
+
+_SHARES = (1.0, 0.8, 0.6, 0.4, 0.25, 0.12)
+_INSIDE = 0.05
+_CLOCK_SLACK = 0.25  # seconds that another node's clock may be ahead
+
+
+class Mode(StrEnum):
+    EMERGENCY_STOP = "emergency_stop"
+    MANUAL = "manual"
+    AUTONOMOUS = "autonomous"
+    IDLE = "idle"
+
+
+class Decision(NamedTuple):
+    velocity: Velocity
+    mode: Mode
+    fault: str = ""  # what is missing, if the robot may not move for that
+    limited: bool = False  # the velocity is not the one asked for
+
+
+class _Command(NamedTuple):
+    stamp: int
+    velocity: Velocity
+
+
+class SafetyGuard:
+    """Readings and poses are as old as their own stamps; a command, as its time of arrival."""
+
+    def __init__(self, settings: SafetySettings) -> None:
+        self.settings = settings
+        self._surroundings = Surroundings(
+            settings.odom_frame_id, settings.base_frame_id, median=False
+        )
+        self._latched = False
+        self._manual: _Command | None = None
+        self._autonomous: _Command | None = None
+        self._localized = False
+        self._pose_stamp: int | None = None
+        self._moving = Velocity()
+
+    def add(self, sample: Sample) -> None:
+        self._surroundings.add(sample)
+
+    def command(self, stamp: int, velocity: Velocity, *, manual: bool) -> None:
+        command = _Command(stamp, velocity if math.isfinite(sum(velocity)) else Velocity())
+        self._manual, self._autonomous = (command, None) if manual else (self._manual, command)
+
+    def set_localized(self, localized: bool) -> None:
+        self._localized = localized
+
+    def pose_arrived(self, stamp: int) -> None:
+        self._pose_stamp = stamp
+
+    def emergency_stop(self) -> None:
+        self._latched = True
+
+    def release(self) -> None:
+        """Nothing that was asked for before this moves the robot."""
+        self._latched, self._manual, self._autonomous = False, None, None
+
+    def decide(self, now: int) -> Decision:
+        decision = self._decide(now)
+        self._moving = decision.velocity
+        return decision
+
+    def _decide(self, now: int) -> Decision:
+        if self._latched:
+            return Decision(Velocity(), Mode.EMERGENCY_STOP, limited=True)
+        settings, fault = self.settings, self._sensor_fault(now)
+        hold = max(settings.manual_hold, settings.command_timeout)
+        mode, command = Mode.AUTONOMOUS, self._autonomous
+        if self._manual and _is_fresh(self._manual.stamp, now, hold):
+            mode, command = Mode.MANUAL, self._manual
+        elif not (self._localized and _is_fresh(self._pose_stamp, now, settings.pose_timeout)):
+            fault = fault or "a trusted pose"
+        if command is None or not _is_fresh(command.stamp, now, settings.command_timeout):
+            return Decision(Velocity(), mode if mode == Mode.MANUAL else Mode.IDLE, fault, True)
+        velocity = Velocity() if fault else self._allowed(command.velocity)
+        return Decision(velocity, mode, fault, velocity != command.velocity)
+
+    def _sensor_fault(self, now: int) -> str:
+        seen, settings = self._surroundings, self.settings
+        sonars = [
+            _is_fresh(stamp, now, settings.sensor_timeout) for stamp in seen.sonar_stamps.values()
+        ]
+        if not _is_fresh(seen.odometry_stamp, now, settings.sensor_timeout):
+            return "odometry"
+        if settings.scan_topic and not _is_fresh(seen.scan_stamp, now, settings.sensor_timeout):
+            return "a scan"
+        if sum(sonars) < len(settings.range_topics.split()):
+            return "a reading from every sonar"
+        return "" if settings.scan_topic or sonars else "a scanner or sonars to be configured"
+
+    def _allowed(self, wish: Velocity) -> Velocity:
+        """Slowed along the same arc, so that the robot never swerves where nobody steered it."""
+        settings, points = self.settings, self._points()
+        limit = settings.max_speed if settings.scan_topic else settings.max_sonar_speed
+        limit = limit if wish.speed >= 0 else min(limit, settings.max_reverse_speed)
+        gap = least_gap(points, settings.footprint.core)
+        if gap < -_INSIDE:  # something is against the scanner, and no direction is known to be free
+            return Velocity()
+        if gap < settings.slow_zone:
+            limit = min(limit, settings.slow_speed)
+        most = min(
+            limit / max(abs(wish.speed), 1e-9),
+            settings.max_turn_rate / max(abs(wish.turn), 1e-9),
+            1,
+        )
+        # A new arc is no way out if the robot cannot stop on the one that it is on.
+        if not self._can_stop(points, self._moving, 0.0):
+            return Velocity()
+        slower = (
+            Velocity(wish.speed * most * share, wish.turn * most * share) for share in _SHARES
+        )
+        return next(
+            (v for v in slower if self._can_stop(points, v, settings.stop_zone)), Velocity()
+        )
+
+    def _can_stop(self, points: Floats, velocity: Velocity, spare: float) -> bool:
+        settings = self.settings
+        fastest = abs(velocity.speed) + abs(velocity.turn) * settings.footprint.reach
+        if not fastest:
+            return True
+        seconds = settings.latency + 0.05 + fastest / (2 * settings.braking) + spare / fastest
+        shape = settings.footprint.core
+        return free_time(points, shape, *velocity, seconds, settings.side_margin) >= seconds
+
+    def _points(self) -> Floats:
+        seen, settings = self._surroundings, self.settings
+        odometry = seen.latest(settings.odom_frame_id, settings.base_frame_id) or Pose()
+        sonar = seen.sonar_points(odometry)
+        return (
+            np.hstack([seen.scan_points(odometry), seen.unseen(sonar)])
+            if settings.scan_topic
+            else sonar
+        )
+
+
+def _is_fresh(stamp: int | None, now: int, seconds: float) -> bool:
+    return stamp is not None and -_CLOCK_SLACK <= (now - stamp) / SECOND <= seconds

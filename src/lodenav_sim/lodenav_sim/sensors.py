@@ -1,0 +1,108 @@
+"""The simulated sensors. They share no code with the estimators' models of them."""
+
+import math
+
+import numpy as np
+
+from lodenav_core.pose import Floats, Pose
+from lodenav_core.robot import Velocity
+from lodenav_core.samples import FrameTransform, Imu, Range, Scan
+from lodenav_core.transform import GRAVITY, Transform
+from lodenav_sim.base import WHEEL_RADIUS
+from lodenav_sim.world import World
+
+SCANNER = Pose(0.2, 0, 0)
+SONARS = {
+    "front_left": Pose(0.36, 0.13, 0.12),
+    "front_right": Pose(0.36, -0.13, -0.12),
+    "corner_left": Pose(0.29, 0.25, 0.8),
+    "corner_right": Pose(0.29, -0.25, -0.8),
+    "left": Pose(0.05, 0.32, math.pi / 2),
+    "right": Pose(0.05, -0.32, -math.pi / 2),
+    "rear_left": Pose(-0.35, 0.16, math.pi - 0.25),
+    "rear_right": Pose(-0.35, -0.16, 0.25 - math.pi),
+}
+RANGE_TOPICS = " ".join(f"sonar/{name}" for name in SONARS)
+IMU_RATE = 100
+
+_BEAMS = np.linspace(-0.75 * math.pi, 0.75 * math.pi, 1081)
+_SCANNER_RANGE = 0.06, 30.0
+_CONE = 0.7
+_RAYS = np.linspace(-_CONE / 2, _CONE / 2, 9)
+_SONAR_RANGE = 0.16, 6.0
+
+
+def mounts(stamp: int) -> list[FrameTransform]:
+    places = {"laser": SCANNER, "imu_link": Pose(), **{f"sonar_{k}": v for k, v in SONARS.items()}}
+    return [
+        FrameTransform(stamp, "base_link", frame, Transform.from_pose(pose), static=True)
+        for frame, pose in places.items()
+    ]
+
+
+def scan(world: World, pose: Pose, people: Floats, stamp: int, rng: np.random.Generator) -> Scan:
+    """A centimetre of noise, a few bad readings, and now and then a spike from a speck of dust."""
+    shortest, longest = _SCANNER_RANGE
+    ranges = world.cast(pose @ SCANNER, _BEAMS, longest, people).astype(np.float32)
+    ranges += 0.01 * rng.standard_normal(len(ranges), np.float32)
+    ranges[ranges < shortest] = -np.inf
+    faulty = rng.integers(len(ranges), size=4)
+    ranges[faulty[:3]] = np.nan
+    if rng.random() < 0.05:
+        ranges[faulty[3]] = min(ranges[faulty[3]], rng.uniform(0.5, 5))
+    return Scan(stamp, "laser", _BEAMS[0], _BEAMS[1] - _BEAMS[0], shortest, longest, ranges)
+
+
+def sonar(
+    name: str, world: World, pose: Pose, people: Floats, stamp: int, rng: np.random.Generator
+) -> Range:
+    """The nearest surface in the cone. Echoes get lost, the more so from far away."""
+    shortest, longest = _SONAR_RANGE
+    distance = min(world.cast(pose @ SONARS[name], _RAYS, longest, people).tolist())
+    if rng.random() < 0.05 + 0.04 * distance:
+        distance = math.inf
+    distance += 0.01 * rng.standard_normal()
+    reading = distance if distance >= shortest else -math.inf
+    return Range(stamp, f"sonar_{name}", _CONE, shortest, longest, reading)
+
+
+class SimulatedImu:
+    """Biased, drifting and a little askew, on a frame that the wheels and the floor shake."""
+
+    def __init__(self, rng: np.random.Generator) -> None:
+        self._rng = rng
+        self._bias = np.concatenate([rng.normal(0, 0.08, 3), rng.normal(0, 0.01, 3)])
+        self._scale = 1 + rng.normal(0, 0.005, 6)
+        self._roughness = rng.uniform(0.6, 1.5)  # so that loudness alone does not give the speed
+        self._wheel_angle = 0.0
+        self._previous = Velocity()
+
+    def read(self, velocity: Velocity, start: int, seconds: float) -> list[Imu]:
+        count, (speed, turn) = round(seconds * IMU_RATE), velocity
+        times = np.arange(1, count + 1) / IMU_RATE
+        angles = self._wheel_angle + speed / WHEEL_RADIUS * times
+        self._wheel_angle = angles[-1]
+        values = np.tile(
+            [(speed - self._previous.speed) / seconds, speed * turn, GRAVITY, 0, 0, turn],
+            (count, 1),
+        )
+        self._previous = velocity
+        # A tyre's flat spot once a turn, and its tread sixteen times.
+        hum = np.outer(np.sin(angles), [0.05, 0.02, 0.1, 0.004, 0.01, 0]) * abs(speed)
+        hum += np.outer(np.sin(16 * angles), [0.08, 0.04, 0.25, 0.005, 0.01, 0]) * math.sqrt(
+            abs(speed)
+        )
+        shaking = self._roughness * math.sqrt(abs(speed) + 0.3 * abs(turn))
+        noise = np.array([0.02] * 3 + [0.002] * 3) + shaking * np.array(
+            [0.15, 0.15, 0.3, 0.02, 0.02, 0.004]
+        )
+        self._bias[3:] += self._rng.normal(0, 3e-5 * math.sqrt(seconds), 3)
+        values = (
+            (values + hum) * self._scale
+            + self._bias
+            + noise * self._rng.standard_normal((count, 6))
+        )
+        return [
+            Imu(start + round(time * 1e9), "imu_link", (ax, ay, az), (gx, gy, gz))
+            for time, (ax, ay, az, gx, gy, gz) in zip(times, values.tolist(), strict=True)
+        ]

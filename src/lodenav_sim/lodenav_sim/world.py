@@ -1,0 +1,125 @@
+"""The building as it really is: the map, and all that the map does not show."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from lodenav_core.compiled import compiled, cos_sin
+from lodenav_core.grid_map import GridMap
+from lodenav_core.pose import Floats, Pose
+
+Point = tuple[float, float]
+Singles = NDArray[np.float32]
+
+_MAPS = Path(__file__).parent / "maps"
+
+
+def find_map(name: str) -> Path:
+    """A file, or the name of a floor plan that ships with Lodenav."""
+    shipped = _MAPS / f"{name}.yaml"
+    return shipped.resolve() if name.isalnum() and shipped.is_file() else Path(name).expanduser()
+
+
+@dataclass(frozen=True)
+class Barrier:
+    """A thick line that is not on the map: a crate if it is short, a door if it closes later."""
+
+    start: Point
+    end: Point
+    thickness: float = 0.1
+    closes_at: float = 0.0  # seconds
+
+
+class World:
+    def __init__(self, grid: GridMap) -> None:
+        self.grid = grid
+        self._solid = grid.occupied.astype(np.uint8)
+        self._renew()
+
+    def add(self, barrier: Barrier) -> None:
+        paint(self._solid, self.grid, barrier)
+        self._renew()
+
+    def cast(self, sensor: Pose, angles: Floats, reach: float, discs: Floats) -> Floats:
+        """The distance along each ray to the first surface, or +inf. `discs` is x, y, radius."""
+        local = np.array([*self.grid.origin.step_to(sensor), self.grid.resolution, reach])
+        return _cast(self._room, local, angles, _cut_by_discs(np.array(sensor), angles, discs))
+
+    def room_at(self, x: float, y: float) -> float:
+        """Roughly how far the nearest solid is; 0 off the map."""
+        cell = self.grid.cell_at(x, y)
+        return max(float(self._room[cell]) - 0.5, 0) * self.grid.resolution if cell else 0.0
+
+    def is_floor(self, x: float, y: float) -> bool:
+        cell = self.grid.cell_at(x, y)
+        return cell is not None and self.grid.cells[cell] >= 0
+
+    def solid_near(self, pose: Pose, reach: float) -> Floats:
+        """The corners of solid cells, as rows of x and y in the frame of `pose`."""
+        size, (x, y, yaw) = self.grid.resolution, self.grid.origin.step_to(pose)
+        top, left, span = (
+            int((y - reach) / size) - 1,
+            int((x - reach) / size) - 1,
+            int(2 * reach / size) + 4,
+        )
+        top, left = max(top, 0), max(left, 0)
+        cells = np.argwhere(self._solid[top : top + span, left : left + span])[:, ::-1] + (
+            left,
+            top,
+        )
+        corners = (cells[:, None] + [(0, 0), (0, 1), (1, 0), (1, 1)]).reshape(-1, 2) * size - (x, y)
+        return corners @ [[math.cos(yaw), -math.sin(yaw)], [math.sin(yaw), math.cos(yaw)]]
+
+    def _renew(self) -> None:
+        cells = cv2.distanceTransform(1 - self._solid, cv2.DIST_L2, cv2.DIST_MASK_PRECISE)
+        self._room: Singles = np.minimum(cells, 1e4, dtype=np.float32)
+
+
+def paint(solid: NDArray[np.uint8], grid: GridMap, barrier: Barrier) -> None:
+    ends = (grid.origin.step_to(Pose(*point)) for point in (barrier.start, barrier.end))
+    start, end = ((int(x / grid.resolution), int(y / grid.resolution)) for x, y, _ in ends)
+    cv2.line(solid, start, end, 1, max(round(barrier.thickness / grid.resolution), 2))
+
+
+@compiled
+def _cut_by_discs(sensor: Floats, angles: Floats, discs: Floats) -> Floats:
+    limits = np.full(len(angles), np.inf)
+    for ray in range(len(angles)):
+        cos, sin = cos_sin(sensor[2] + angles[ray])
+        for disc in range(len(discs)):
+            east, north = discs[disc, 0] - sensor[0], discs[disc, 1] - sensor[1]
+            along, across = cos * east + sin * north, cos * north - sin * east
+            if along > 0 and abs(across) < discs[disc, 2]:
+                entry = along - math.sqrt(discs[disc, 2] ** 2 - across**2)
+                limits[ray] = min(limits[ray], max(entry, 0.0))
+    return limits
+
+
+@compiled
+def _cast(room: Singles, place: Floats, angles: Floats, limits: Floats) -> Floats:
+    """Strides through open space, and goes cell by cell near a surface."""
+    x, y, yaw, size, reach = place[0] / place[3], place[1] / place[3], place[2], place[3], place[4]
+    ranges = np.where(limits <= reach, limits, np.inf)
+    for ray in range(len(angles)):
+        cos, sin = cos_sin(yaw + angles[ray])
+        travelled, end = 0.0, min(limits[ray], reach) / size
+        per_column, per_row = 1 / max(abs(cos), 1e-12), 1 / max(abs(sin), 1e-12)
+        while travelled < end:
+            column, row = x + cos * travelled, y + sin * travelled
+            if not (0 <= column < room.shape[1] and 0 <= row < room.shape[0]):
+                break
+            open_cells = room[int(row), int(column)]
+            if open_cells == 0:
+                ranges[ray] = travelled * size
+                break
+            across, up = column - int(column), row - int(row)
+            to_edge = min(
+                (1 - across if cos > 0 else across) * per_column,
+                (1 - up if sin > 0 else up) * per_row,
+            )
+            travelled += max(open_cells - 1.42, to_edge + 1e-6)
+    return ranges

@@ -1,0 +1,1 @@
+"""Simulated missions: the whole stack driving a simulated robot."""

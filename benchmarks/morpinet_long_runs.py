@@ -17,7 +17,7 @@ from lodenav_core import Trajectory
 from lodenav_core.stamps import SECOND
 from lodenav_inertial import load_model
 from lodenav_tools.training.drives import load_drives
-from morpinet import COLUMNS, FOLDER, TRAINING_RUNS, Score, Take, learned, mean_score, row, takes
+from morpinet import FOLDER, TRAINING_RUNS, Score, Take, learned, mean_score, takes
 
 
 def train_without(run: str, effort: str, scratch: str) -> Path:
@@ -45,8 +45,14 @@ def synchronized(run: str) -> list[Take]:
     ]
 
 
+def _row(run: str, length: str, matched: float, score: Score) -> str:
+    figures = f"{matched:.4f} | {score.step_mae:.4f} | {score.rmse:.2f} | {score.aligned_rmse:.2f}"
+    return f"| {run} | {length} | {figures} |"
+
+
 def main(effort: str = "1") -> None:
-    print(f"| Run | Length | Step MAE, clocks matched | {COLUMNS}\n{'|---' * 8}|")
+    print("| Run | Length | Step MAE, clocks matched | Step MAE | RMSE, 0.2 s | RMSE, 2 s |")
+    print("|---" * 6 + "|")
     scores, matched = [], []
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(os.cpu_count()) as pool:
         models = pool.map(lambda run: train_without(run, effort, scratch), TRAINING_RUNS)
@@ -54,8 +60,8 @@ def main(effort: str = "1") -> None:
             method, length = learned(load_model(folder)), takes(run)[0].truth.travelled()[-1]
             scores.append(mean_score(method, takes(run)))
             matched.append(mean_score(method, synchronized(run)).step_mae)
-            print(row(run, scores[-1], f"{length:.0f} m", f"{matched[-1]:.4f}"), flush=True)
-    print(row("Mean", Score(*np.mean(scores, axis=0)), "", f"{np.mean(matched):.4f}"))
+            print(_row(run, f"{length:.0f} m", matched[-1], scores[-1]), flush=True)
+    print(_row("Mean", "", float(np.mean(matched)), Score(*np.mean(scores, axis=0))))
 
 
 if __name__ == "__main__":

@@ -98,6 +98,8 @@ def test_tum_as_people_save_it(tmp_path, content):
         (TUM + "1 2 3\n" + TUM, "line 3: expected 8 columns"),
         ("a,b,c,d\n1,2,3,4\n", "expected the columns .* found a, b, c, d"),
         ("x,y,z\n1,2,3\n", "no time column"),
+        ("t,x,y,qx,qy,qz\n1,2,3,0,0,0\n", "no column for quaternion.w"),
+        ("t,x,y,z\n#REF!,2,3,4\n2,2,3,4\n", "line 2"),
         pytest.param("x" * 2_000_000, "characters at most", id="oversized"),
     ],
 )

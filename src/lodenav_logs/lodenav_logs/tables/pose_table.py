@@ -52,6 +52,10 @@ class PoseTable(SampleLog):
 
 
 def _parser(columns: Columns) -> tuple[str, _Parser]:
+    if any(columns.has("quaternion", axis) for axis in "xyzw") and (
+        missing := columns.missing("quaternion", "xyzw")
+    ):
+        raise InputError(f"it has no column for {missing}")
     if columns.has("position", "xy"):
         planar = columns.reader("position", "xy")
     else:

@@ -15,7 +15,7 @@ _SEPARATORS = ("\t", ";", "|", ",", " ")
 _NUMBER = re.compile(
     r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|[-+]?(nan|inf(inity)?)", re.IGNORECASE
 )
-_COMMENT = ("#", "//", "%")
+_COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?])|//|%)")  # but not a spreadsheet's #REF!
 _BRACKETED = re.compile(r"\s+(?=[(\[])")
 
 
@@ -28,7 +28,7 @@ class Table:
         self._file = file
         self.progress = 0.0
         head = [(number, line) for number, line, _ in islice(file.lines(), _LINES_TO_SURVEY)]
-        data = [(number, line) for number, line in head if not line.lstrip().startswith(_COMMENT)]
+        data = [(number, line) for number, line in head if not _COMMENT.match(line)]
         # The last lines are past any title, and the right separator finds most numbers in them.
         found = [sum(_numbers(_split(line, each)) for _, line in data[-9:]) for each in _SEPARATORS]
         self._separator = _SEPARATORS[found.index(max(found))]
@@ -45,7 +45,7 @@ class Table:
         commas = self._separator != ","
         for number, line, share in self._file.lines():
             self.progress = share
-            if number >= self._first and not line.lstrip().startswith(_COMMENT):
+            if number >= self._first and not _COMMENT.match(line):
                 cells = self.split(line.partition(" #")[0])
                 if commas or '"' in line:
                     cells = [cell.replace(",", ".") for cell in cells]

@@ -113,7 +113,7 @@ def record(
     count: Annotated[int, typer.Option(metavar="N", min=1, max=1000, help="How many.")] = 150,
     overwrite: Overwrite = False,
 ) -> None:
-    """Record half-minute drives of different robots, as IMU CSVs with their true paths, for `lodenav train`."""
+    """Record short drives to train on, as IMU CSVs with their true paths."""
     from lodenav_tools.missions.blind import record_drive
 
     with output_folder(out, overwrite=overwrite, ours=()) as folder, progress("driving") as show:

@@ -30,7 +30,7 @@ class BlindDrive(Lockstep):
     """No safety guard: with nothing to see by, it would rightly refuse to move."""
 
     def __init__(self, seed: int, model: InertialModel) -> None:
-        speed = np.random.default_rng([seed, 3]).uniform(0.5, 0.9)
+        speed = np.random.default_rng([seed, 3]).uniform(0.6, 0.9)
         settings = NavigatorSettings(
             max_sonar_speed=speed, weave=0.45, goal_tolerance=0.3, heading_tolerance=math.pi
         )

@@ -15,6 +15,8 @@ _STEERING_GAIN = 1.6
 _TURN_FIRST = 0.8  # radians off the heading at which it no longer drives
 _CRAWL = 0.18
 _FORESIGHT_SECONDS = 1.0
+_EDGING_TURN = 0.3
+_EDGING = [Velocity(v, w) for v in (0.1, -0.1) for w in (0, 0.1, -0.1, _EDGING_TURN, -_EDGING_TURN)]
 _WINDOW_SECONDS = 0.6
 
 
@@ -75,7 +77,22 @@ def choose_velocity(
         )
         if abs(other) <= limit and (share or other * turn > 0)
     ]
-    return next((v for _, v in sorted(choices) if can_brake(points, v, settings)), Velocity())
+    for _, velocity in sorted(choices):
+        if can_brake(points, velocity, settings):
+            return velocity
+    return _make_room(points, settings) if abs(wish.turn) > _EDGING_TURN else Velocity()
+
+
+def _make_room(points: Floats, settings: NavigatorSettings) -> Velocity:
+    """Too close to something to turn: edge forwards or back to where there is more room."""
+    shape, best = settings.footprint.core, Velocity()
+    most = float(np.hypot(*points).min(initial=np.inf))
+    for velocity in _EDGING:
+        x, y, _ = velocity.over(2.0)
+        room = float(np.hypot(points[0] - x, points[1] - y).min(initial=np.inf))
+        if room > most and free_time(points, shape, *velocity, 1.5, settings.margin / 2) == 1.5:
+            best, most = velocity, room
+    return best
 
 
 def can_brake(points: Floats, velocity: Velocity, settings: NavigatorSettings) -> bool:

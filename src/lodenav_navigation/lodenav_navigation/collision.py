@@ -10,7 +10,7 @@ from lodenav_core.pose import Floats
 Shape = tuple[float, float, float, float]  # `Footprint.core`
 
 _STRIDE = 0.025  # metres that any part of the robot moves between two checks
-_NO_CLOSER = 0.002
+_NO_CLOSER = 1e-6  # any more, and it could creep into a wall at a shallow angle
 
 
 @inlined

@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 from lodenav_navigation.planning.dstar_lite import BLOCKED, OPEN, Costs
 
 _NEAR_WALL = 4.0  # how many times dearer a cell is where the robot would just fit
+# A gap that leaves less than this to spare is a last resort: there is no turning round in it.
+_SQUEEZE, _SQUEEZE_COST = 0.045, 30 * OPEN
 
 
 def distances(obstacles: NDArray[np.bool_], resolution: float) -> NDArray[np.float32]:
@@ -28,6 +30,7 @@ def cell_costs(distance: NDArray[np.float32], radius: float, clearance: float) -
     if clearance:
         closeness = np.clip(1 + (radius - distance) / np.float32(clearance), 0, 1)
         costs = (OPEN + 0.5 + OPEN * _NEAR_WALL * closeness * closeness).astype(np.uint8)
+        costs[distance < radius + min(_SQUEEZE, clearance)] = _SQUEEZE_COST
     else:
         costs = np.full(distance.shape, OPEN, np.uint8)
     costs[distance < radius] = BLOCKED

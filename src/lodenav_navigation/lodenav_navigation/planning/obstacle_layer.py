@@ -86,7 +86,7 @@ class ObstacleLayer:
             costs = cell_costs(distance, self._radius, self._clearance)
         if (passing := (seen > 0) & (age < _FRESH_SECONDS) & ~settled).any():
             soft = cell_costs(distances(passing, resolution), self._radius, self._clearance)
-            soft[soft == BLOCKED] = _PASSING_COST
+            soft[(soft == BLOCKED) | (soft > _PASSING_COST)] = _PASSING_COST
             costs = np.maximum(costs, soft) * (costs != BLOCKED)
         return costs
 
@@ -174,7 +174,9 @@ def _points_near(
             )
             if there or occupied[row, column]:
                 east, north = (column + 0.5) * size - x, (row + 0.5) * size - y
-                kind = int(there)
+                # The cell's near edge, not its centre.
+                scale = max(1 - 0.5 * size / max(math.hypot(east, north), size), 0.0)
+                east, north, kind = east * scale, north * scale, int(there)
                 points[kind, 0, counts[kind]] = cos * east + sin * north
                 points[kind, 1, counts[kind]] = cos * north - sin * east
                 counts[kind] += 1

@@ -110,7 +110,7 @@ def blind(
 def record(
     out: Out,
     seed: Seed = 0,
-    count: Annotated[int, typer.Option(metavar="N", min=1, max=1000, help="How many.")] = 150,
+    count: Annotated[int, typer.Option(metavar="N", min=1, max=1000, help="How many.")] = 300,
     overwrite: Overwrite = False,
 ) -> None:
     """Record short drives to train on, as IMU CSVs with their true paths."""

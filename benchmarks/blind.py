@@ -11,7 +11,7 @@ from lodenav_inertial import load_model
 from lodenav_tools.missions.blind import ARRIVAL_RADIUS, BlindDrive
 
 
-def main(count: int = 50, first: int = 1000) -> None:
+def main(count: int = 50, first: int = 2000) -> None:
     model = load_model("sim-wheelchair")
     runs = [BlindDrive(seed, model).run().metrics() for seed in range(first, first + count)]
     misses = [run["goal_distance_m"] for run in runs]

@@ -43,7 +43,7 @@ def fly(seed: int, sonar_only: bool) -> dict[str, Any]:
     }
 
 
-def main(count: str = "200", first: str = "1000", sensors: str = "") -> None:
+def main(count: str = "200", first: str = "2000", sensors: str = "") -> None:
     seeds = range(int(first), int(first) + int(count))
     with ProcessPoolExecutor() as pool:
         results = list(pool.map(partial(fly, sonar_only=sensors == "sonar"), seeds))

@@ -29,7 +29,7 @@ def costs_of(path: Path) -> Costs:
 
 
 def scenarios(path: Path, every: int) -> Iterator[tuple[Cell, Cell, float]]:
-    for line in path.with_suffix(".map.scen").read_text().splitlines()[1::every]:
+    for line in path.with_suffix(".map.scen").read_text().strip().splitlines()[1::every]:
         x, y, goal_x, goal_y, length = line.split()[4:]
         yield (int(y), int(x)), (int(goal_y), int(goal_x)), float(length)
 

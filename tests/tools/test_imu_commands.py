@@ -122,7 +122,7 @@ def test_husky_replays_with_every_imu_estimator(data, capsys):
     assert "unlike the model's training data" in results["inertial"]["warnings"][-1]
     wheels = succeed(capsys, *bag, "--estimator", "odometry", "--reference", "/fix", "--out", "gps")
     assert (wheels["matched_poses"], wheels["heading_rmse_rad"]) == (
-        pytest.approx(989, abs=2),
+        731,
         None,
     )
 

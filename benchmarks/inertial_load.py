@@ -11,7 +11,7 @@ from pathlib import Path
 from processes import cpu_seconds, resident_megabytes, running
 from recordings import DATA
 
-SECONDS = 30
+SECONDS = 20
 
 
 def listen() -> None:

@@ -23,10 +23,17 @@ def test_replay_takes_topics_and_frames_from_the_log(data):
 
 
 def test_inertial_plays_a_log_only_if_given_and_never_filters_its_own_output(data):
-    assert set(parameters("inertial", model="m")) == {"imu_filter", "learned_speed", "dead_reckoning"}
+    assert set(parameters("inertial", model="m")) == {
+        "imu_filter",
+        "learned_speed",
+        "dead_reckoning",
+    }
     found = parameters("inertial", model="m", log=str(data / "bags/husky.bag"))
     assert set(found) == {"learned_speed", "dead_reckoning", "player"}
-    assert (found["learned_speed"]["imu_topic"], found["player"]["without_odometry"]) == ("/imu/data", True)
+    assert (found["learned_speed"]["imu_topic"], found["player"]["without_odometry"]) == (
+        "/imu/data",
+        True,
+    )
 
 
 def test_arguments_override_the_shipped_configuration():

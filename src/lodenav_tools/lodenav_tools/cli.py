@@ -1,5 +1,6 @@
 """The command line's entry point, and the one place where errors become exit codes."""
 
+import gc
 import logging
 import signal
 import sys
@@ -30,6 +31,9 @@ app.command("up")(live.up)
 
 
 def main() -> None:
+    gc.set_threshold(
+        20_000
+    )  # by default, importing and streaming spend a tenth of their time in it
     logging.getLogger().addHandler(WarningPrinter())
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so as to tidy up
     try:

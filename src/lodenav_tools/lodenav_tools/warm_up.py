@@ -1,6 +1,8 @@
-"""Fills the caches of compiled loops and fonts: python -m lodenav_tools.warm_up"""
+"""Fills the caches of compiled loops, bytecode and fonts: python -m lodenav_tools.warm_up"""
 
+import compileall
 import importlib
+from pathlib import Path
 
 from lodenav_ahrs.attitude import warm_up as warm_up_ahrs
 from lodenav_localization.warm_up import warm_up
@@ -12,4 +14,5 @@ if __name__ == "__main__":
     warm_up_ahrs()
     warm_up_navigation()
     warm_up_simulator()
+    compileall.compile_dir(Path(__file__).parents[2], quiet=2)
     importlib.import_module("lodenav_tools.report.run_report")

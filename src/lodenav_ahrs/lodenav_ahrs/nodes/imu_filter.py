@@ -51,6 +51,8 @@ class ImuFilterNode(LodenavNode[ImuFilterSettings]):
         if attitude is None or self._filter.screen.misreading():
             return
         settings, accel = self.settings, sample.accel
+        if not (settings.publish_tf or self._publisher.get_subscription_count()):
+            return
         if settings.remove_gravity_vector:
             x, y, z = attitude.sensor.inverse().rotate((0.0, 0.0, GRAVITY))
             accel = accel[0] - x, accel[1] - y, accel[2] - z

@@ -29,6 +29,7 @@ _COVERAGE_TO_DECIDE = 3.0  # one sweep of the map can miss a look-alike
 # Furniture moves and doors close: a confirmed pose gives way only to much better evidence.
 _INCUMBENT_BONUS, _LOST_INCUMBENT_BONUS = 0.8, 0.15
 _VIEWS_TO_TRUST = 6.0
+_VIEWS_TO_LEAP = 3.0
 _ODDS_PER_SCORE = 30.0
 
 
@@ -140,9 +141,15 @@ class Belief:
             self.coverage >= _COVERAGE_TO_DECIDE
             and self._holds(leader)
             and leader.fits(needed)
+            and not self._is_hasty_leap(leader)
             and (self._incumbent is None or leader.fit >= self._incumbent.fit)
             and (not others or self._score(leader) - self._score(others[0]) >= lead)
         )
+
+    def _is_hasty_leap(self, leader: Hypothesis) -> bool:
+        """With no sign of being carried off, a far place that fits is likely a look-alike."""
+        unmoved = self._incumbent is not None and self._incumbent.gradual
+        return unmoved and leader.surprise == 1 and leader.views < _VIEWS_TO_LEAP
 
     def _confirm(self, winner: Hypothesis) -> None:
         winner.particles.counts, winner.surprise = self._tracking_counts, 0.0

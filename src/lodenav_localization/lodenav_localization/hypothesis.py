@@ -17,9 +17,8 @@ class Hypothesis:
         self.recent_fit = fit
         self.record = record  # past fits, each weighted by how new its view was
         self.views = 0.0
-        # Unmapped things have closed in bit by bit. Being carried off would have been sudden.
-        self.hemmed_in = False
-        self._gradual = False
+        self.gradual = False  # no sudden fall since it last fitted well, so not carried off
+        self.hemmed_in = False  # unmapped things have closed in bit by bit
         self.surprise = surprise  # from 0, where the robot was expected, to 1, far from there
 
     @property
@@ -32,9 +31,9 @@ class Hypothesis:
             return
         recent = fit if self.recent_fit is None else self.recent_fit
         confirmed = not self.surprise and fit > lost_fit + _SUDDEN / 2
-        self._gradual = (self._gradual or confirmed) and self.fit - fit < _SUDDEN
+        self.gradual = (self.gradual or confirmed) and self.fit - fit < _SUDDEN
         self.hemmed_in = (
-            self._gradual and min(fit, recent) < lost_fit and observation.is_only_blocked(pose)
+            self.gradual and min(fit, recent) < lost_fit and observation.is_only_blocked(pose)
         )
         self.fit, self.recent_fit = fit, recent + _SMOOTHING * (fit - recent)
         self.record += novelty * fit

@@ -1,4 +1,5 @@
 import json
+import sys
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -63,6 +64,7 @@ def test_an_interrupted_training_resumes_to_the_same_model(tmp_path, monkeypatch
     straight = train("straight")
     with pytest.raises(KeyboardInterrupt):
         train("resumed")
+    assert sys.float_info.min / 2 > 0  # the processor no longer flushes denormals
     assert train("resumed") == straight
     assert len(updates) == 28
     assert "Resuming" in caplog.text

@@ -3,7 +3,8 @@
 import logging
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import torch
@@ -19,6 +20,17 @@ _logger = logging.getLogger(__name__)
 _CHECKPOINT_SECONDS = 15
 
 
+@contextmanager
+def _flushing_denormals() -> Iterator[None]:
+    """Dead units would otherwise slow the processor down. The mode affects the caller too."""
+    torch.set_flush_denormal(True)
+    try:
+        yield
+    finally:
+        torch.set_flush_denormal(False)
+
+
+@_flushing_denormals()
 def fit(
     network: nn.Module,
     recipe: Recipe,
@@ -38,7 +50,6 @@ def fit(
         _logger.warning(
             "Resuming %s at %.0f%%.", checkpoint.stem, 100 * (len(losses) - first) / updates
         )
-    torch.set_flush_denormal(True)  # dead units would otherwise slow the processor down
     network.train()
     saved_at = time.monotonic()
     for update in range(len(losses), first + updates):

@@ -9,11 +9,13 @@
   <exec_depend>launch_ros</exec_depend>
   <exec_depend>lodenav_ahrs</exec_depend>
   <exec_depend>lodenav_core</exec_depend>
+  <exec_depend>lodenav_drivers</exec_depend>
   <exec_depend>lodenav_inertial</exec_depend>
   <exec_depend>lodenav_localization</exec_depend>
   <exec_depend>lodenav_logs</exec_depend>
   <exec_depend>lodenav_navigation</exec_depend>
   <exec_depend>lodenav_sim</exec_depend>
+  <exec_depend>lodenav_swarm</exec_depend>
   <exec_depend>lodenav_ros</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
   <exec_depend>ros2launch</exec_depend>

@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 
 
 def up(
-    graph: Annotated[str, typer.Argument(help="inertial, localization, replay or sim.")],
+    graph: Annotated[
+        str, typer.Argument(help="inertial, localization, replay, robot, sim or swarm.")
+    ],
     arguments: Annotated[
         list[str] | None,
         typer.Argument(metavar="[NAME:=VALUE]...", help="As for the graph's launch file."),
@@ -53,7 +55,7 @@ def play(
 ) -> None:
     """Publish a log on ROS topics, with /clock."""
     from lodenav_bringup.graph import NodePlan
-    from lodenav_bringup.graphs import PLAYER
+    from lodenav_bringup.graphs.kinds import PLAYER
 
     parameters: dict[str, object] = {"log": str(log), "rate": rate, "start": start, "loop": loop}
     parameters |= {"duration": duration, "wait_for": wait_for, "everything": everything}

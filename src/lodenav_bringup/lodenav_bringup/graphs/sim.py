@@ -1,0 +1,48 @@
+"""The whole stack on a simulated robot."""
+
+from lodenav_bringup.graph import (
+    Arguments,
+    Graph,
+    Parameters,
+    number,
+)
+from lodenav_bringup.graphs.kinds import LOCALIZER, MAP_SERVER, NAVIGATOR, SAFETY, SIMULATOR
+from lodenav_bringup.graphs.localization import set_up_localization
+from lodenav_core.errors import InputError
+from lodenav_sim.scenarios import DEMO_MAP, DEMO_START
+from lodenav_sim.sensors import RANGE_TOPICS
+from lodenav_sim.world import find_map
+
+
+def _sim(arguments: Arguments, parameters: Parameters) -> None:
+    given, simulator = dict(arguments), parameters["simulator"]
+    if "map" in given and "initial_pose" not in given:
+        raise InputError("with a map of your own, say where the robot is: initial_pose:='X Y YAW'")
+    given.setdefault("initial_pose", " ".join(map(str, DEMO_START)))
+    given["map"] = str(find_map(given.get("map", DEMO_MAP)))
+    set_up_localization(given | {"use_sim_time": "true"}, parameters)
+    simulator["use_sim_time"] = False  # it is the clock
+    simulator |= {name: number(given, name) for name in ("rate", "seed", "people") if name in given}
+    simulator |= {
+        key: value for key, value in parameters["amcl"].items() if key.startswith("initial_pose.")
+    }
+    if "map" in arguments:
+        simulator["map"] = parameters["map_server"]["yaml_filename"]
+    for node in ("navigator", "safety"):
+        parameters[node].setdefault("range_topics", RANGE_TOPICS)
+
+
+GRAPHS = {
+    "sim": Graph(
+        "A simulated robot with the whole stack, waiting for a goal.",
+        (MAP_SERVER, LOCALIZER, NAVIGATOR, SAFETY, SIMULATOR),
+        {
+            "map": "`loop`, `office` or a YAML file. Without it, the demo's building.",
+            "initial_pose": "Where the robot is, as 'X Y YAW'. Needed with `map`.",
+            "people": "How many walk about, with `map`.",
+            "seed": "Seeds the simulation.",
+            "rate": "Speed, as a multiple of real time.",
+        },
+        _sim,
+    ),
+}

@@ -1,0 +1,5 @@
+"""A base station and its vehicles."""
+
+from lodenav_bringup.graph import Graph
+
+GRAPHS: dict[str, Graph] = {}

@@ -63,6 +63,7 @@ def _build_inputs() -> list[Path]:
         "src/*/package.xml",
         "src/*/setup.*",
         "src/*/action/*",
+        "src/*/msg/*",
         "maps/*.yaml",
         "launch/*.py",
         "config/*.*",

@@ -11,6 +11,7 @@
   <exec_depend>rclpy</exec_depend>
   <exec_depend>lodenav_ahrs</exec_depend>
   <exec_depend>lodenav_core</exec_depend>
+  <exec_depend>lodenav_drivers</exec_depend>
   <exec_depend>lodenav_inertial</exec_depend>
   <exec_depend>lodenav_interfaces</exec_depend>
   <exec_depend>lodenav_localization</exec_depend>
@@ -18,6 +19,7 @@
   <exec_depend>lodenav_navigation</exec_depend>
   <exec_depend>lodenav_ros</exec_depend>
   <exec_depend>lodenav_sim</exec_depend>
+  <exec_depend>lodenav_swarm</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-rich</exec_depend>

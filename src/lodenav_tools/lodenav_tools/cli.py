@@ -8,7 +8,19 @@ import sys
 import typer
 
 from lodenav_core.errors import InputError
-from lodenav_tools.commands import calibrate, inspect, live, plan, replay, sim, train
+from lodenav_tools.commands import (
+    calibrate,
+    insect,
+    inspect,
+    live,
+    plan,
+    probe,
+    replay,
+    sim,
+    swarm,
+    track,
+    train,
+)
 from lodenav_tools.terminal import WarningPrinter, printable
 
 app = typer.Typer(
@@ -24,8 +36,12 @@ app.command("inspect")(inspect.inspect)
 app.command("replay")(replay.replay)
 app.add_typer(train.app, name="train")
 app.add_typer(calibrate.app, name="calibrate")
+app.command("track")(track.track)
 app.command("plan")(plan.plan)
+sim.app.command("insect")(insect.insect)
 app.add_typer(sim.app, name="sim")
+app.command("swarm")(swarm.swarm)
+app.command("probe")(probe.probe)
 app.command("play")(live.play)
 app.command("up")(live.up)
 

@@ -41,6 +41,10 @@ def replay(
         str | None,
         typer.Option(metavar="NAME", help="What moves mcl: odometry (the default) or inertial."),
     ] = None,
+    sensors: Annotated[
+        str | None,
+        typer.Option(metavar="LIST", help="What mcl fuses, of laser, camera and sonar."),
+    ] = None,
     topic: Topics = None,
     frame: Annotated[
         str | None,
@@ -75,6 +79,7 @@ def replay(
         model=model,
         calibration=calibration,
         motion=motion,
+        sensors=sensors,
     )
     runs, metrics = session.replay(arguments, out, overwrite=overwrite)
     if as_json:

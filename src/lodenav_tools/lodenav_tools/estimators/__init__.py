@@ -1,26 +1,12 @@
 """The estimators that replay offers: what each needs from a log, and how it is fed."""
 
 from lodenav_tools.estimators.base import Estimator
-from lodenav_tools.estimators.imu import (
-    DNet,
-    Inertial,
-    Ins,
-    MadgwickAttitude,
-    MorpiA,
-    MorpiG,
-    VqfAttitude,
-)
+from lodenav_tools.estimators.imu import IMU_ESTIMATORS
 from lodenav_tools.estimators.mcl import Mcl
 from lodenav_tools.estimators.wheels import Odometry
 
 ESTIMATORS: dict[str, type[Estimator]] = {
     "odometry": Odometry,
     "mcl": Mcl,
-    "madgwick": MadgwickAttitude,
-    "vqf": VqfAttitude,
-    "ins": Ins,
-    "morpi-a": MorpiA,
-    "morpi-g": MorpiG,
-    "dnet": DNet,
-    "inertial": Inertial,
+    **IMU_ESTIMATORS,
 }

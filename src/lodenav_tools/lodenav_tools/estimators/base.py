@@ -26,6 +26,11 @@ SECTIONS: Mapping[str, Settings] = {
 }
 
 
+def sections_for(option: str, value: object) -> list[str]:
+    """The sections whose setting a command-line option stands for."""
+    return [name for name, defaults in SECTIONS.items() if option in defaults.values()]
+
+
 @dataclass(frozen=True)
 class Inputs:
     """All that an estimator may see. The reference is not among it."""

@@ -144,3 +144,14 @@ def _watched(samples: Iterable[Sample], attitude: AttitudeFilter) -> Iterator[Sa
     require_plausible(attitude, final=True)
     for warning in attitude.screen.troubles.warnings():
         _logger.warning("%s", warning)
+
+
+IMU_ESTIMATORS: dict[str, type[Estimator]] = {
+    "madgwick": MadgwickAttitude,
+    "vqf": VqfAttitude,
+    "ins": Ins,
+    "morpi-a": MorpiA,
+    "morpi-g": MorpiG,
+    "dnet": DNet,
+    "inertial": Inertial,
+}

@@ -15,7 +15,7 @@ from lodenav_logs.formats import open_log
 from lodenav_logs.log import Log
 from lodenav_logs.sources import Sources
 from lodenav_tools.estimators import ESTIMATORS
-from lodenav_tools.estimators.base import SECTIONS, Estimator, Inputs
+from lodenav_tools.estimators.base import SECTIONS, Estimator, Inputs, sections_for
 from lodenav_tools.output_folder import output_folder
 from lodenav_tools.reference import named_reference
 from lodenav_tools.replay import run_folder
@@ -42,6 +42,7 @@ class Arguments:
     model: str | None
     calibration: str | None
     motion: str | None
+    sensors: str | None
 
 
 def replay(arguments: Arguments, out: Path, *, overwrite: bool) -> tuple[list[Run], dict[str, Any]]:
@@ -105,9 +106,9 @@ def _read_settings(arguments: Arguments) -> dict[str, Settings]:
     changes: dict[str, Changes] = {name: {} for name in SECTIONS}
     if arguments.config:
         changes = read_config(Path(arguments.config), nodes | dict(SECTIONS))
-    for name in ("seed", "model", "calibration"):
-        for section, defaults in SECTIONS.items():
-            if (value := getattr(arguments, name)) is not None and name in defaults.values():
+    for name in ("seed", "model", "calibration", "sensors"):
+        if (value := getattr(arguments, name)) is not None:
+            for section in sections_for(name, value):
                 changes[section][name] = value
     return {name: each.updated(without_sim_time(changes[name])) for name, each in SECTIONS.items()}
 

@@ -1,0 +1,1 @@
+"""Drivers for IMUs, wheels, sonars, LiDARs and cameras."""

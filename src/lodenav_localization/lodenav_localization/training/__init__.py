@@ -1,0 +1,1 @@
+"""Trains the camera's models. A robot needs none of this."""

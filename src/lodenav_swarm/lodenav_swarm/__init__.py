@@ -1,0 +1,1 @@
+"""Guides a swarm of cheap flyers by radio fingerprints."""

@@ -1,0 +1,5 @@
+"""lodenav sim insect"""
+
+
+def insect() -> None:
+    raise NotImplementedError

@@ -1,0 +1,5 @@
+"""lodenav probe"""
+
+
+def probe() -> None:
+    raise NotImplementedError

@@ -1,0 +1,5 @@
+"""lodenav swarm"""
+
+
+def swarm() -> None:
+    raise NotImplementedError

@@ -1,0 +1,5 @@
+"""lodenav track"""
+
+
+def track() -> None:
+    raise NotImplementedError

@@ -1,1 +1,1 @@
-"""Drivers for IMUs, wheels, sonars, LiDARs and cameras."""
+"""Drivers for IMUs, wheels, sonars, LiDARs and cameras. They are used through their nodes."""

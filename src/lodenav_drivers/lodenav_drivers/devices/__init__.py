@@ -1,0 +1,1 @@
+"""The conversation with each device, for the nodes and `lodenav probe` alike. No ROS here."""

@@ -1,0 +1,1 @@
+"""The arithmetic of a differential drive, with no I/O and no clock."""

@@ -26,7 +26,7 @@ class ImuSettings(DriverSettings):
         0, "0 is 9600 for WitMotion, otherwise 115200.", "", (0, _BAUDS[1]), fixed=True
     )
     frame_id: str = setting("imu_link", "The sensor's frame.", fixed=True)
-    latency: float = setting(
+    gather_time: float = setting(
         0.02, "Readings gather this long, which saves CPU.", "s", (0, 0.1), fixed=True
     )
     rate: float = setting(100.0, "BNO055: how often it is read.", "Hz", (5, 100), fixed=True)

@@ -24,6 +24,10 @@ class DeviceError(Exception):
     """A device cannot be used for now. The message says what to check, and never varies."""
 
 
+class MissingError(DeviceError):
+    """There is no serial port of that name."""
+
+
 class Wire(Protocol):
     """Any method may raise `OSError`."""
 
@@ -100,7 +104,7 @@ class SerialWire:
         except ValueError:
             raise DeviceError(f"{name} cannot be set to {baud} baud.") from None
         except Exception as error:  # pyserial also lets termios.error through
-            raise DeviceError(_why_not_open(name, error)) from None
+            raise _why_not_open(name, error) from None
         with suppress(ValueError, AttributeError, NotImplementedError):
             self._serial.set_low_latency_mode(True)  # FTDI adapters hold bytes back for 16 ms
 
@@ -133,18 +137,18 @@ def explain_permission(name: str) -> str:
     return f"No permission to open {name}. Run `sudo usermod -aG {group} $USER`, then log in again."
 
 
-def _why_not_open(name: str, error: Exception) -> str:
+def _why_not_open(name: str, error: Exception) -> DeviceError:
     number = getattr(error, "errno", None)
     if number in (errno.EACCES, errno.EPERM):
-        return explain_permission(name)
+        return DeviceError(explain_permission(name))
     if number in (errno.EBUSY, errno.EAGAIN):
-        return f"{name} is in use by another program, such as a driver or ModemManager."
+        return DeviceError(f"{name} is in use by another program, such as a running driver.")
     try:
         if stat.S_ISCHR(Path(name).stat().st_mode) and number:
-            return f"{name} does not respond. Check its cable, or plug it in again."
+            return DeviceError(f"{name} does not respond. Check its cable, or plug it in again.")
     except (OSError, ValueError):
-        return f"There is no {name}. Check the name, and that it is plugged in."
-    return f"{name} is not a serial port."
+        return MissingError(f"{name} does not exist. Check the name, and that it is plugged in.")
+    return DeviceError(f"{name} is not a serial port.")
 
 
 def serial_ports() -> list[str]:

@@ -1,5 +1,104 @@
 """A real robot, from the file that describes it."""
 
-from lodenav_bringup.graph import Graph
+from collections.abc import Collection
+from pathlib import Path
 
-GRAPHS: dict[str, Graph] = {}
+from lodenav_bringup.graph import Arguments, Graph, NodeKind, Parameters, file_path
+from lodenav_bringup.graphs.kinds import NAVIGATOR, SAFETY
+from lodenav_bringup.robot_devices import DRIVER_NODES, MOUNTS, describe_devices, set_up_devices
+from lodenav_bringup.robot_estimators import ESTIMATORS, ODOMETRY, POSE
+from lodenav_bringup.robot_file import EXTERNAL, Robot, read_robot
+from lodenav_core.config_file import config_changes
+from lodenav_core.errors import InputError, suggestion
+
+_ESTIMATOR_NODES = {node.name: node for each in ESTIMATORS.values() for node in each.nodes}
+# The drivers come last and the base last of all: it starts once the rest can look after it,
+# and is the first to be stopped.
+_NODES: tuple[NodeKind, ...] = (
+    *_ESTIMATOR_NODES.values(),
+    NAVIGATOR,
+    SAFETY,
+    MOUNTS,
+    *DRIVER_NODES.values(),
+)
+_FILES = "yaml_filename", "calibration", "model"
+
+
+def _robot(arguments: Arguments, parameters: Parameters) -> None:
+    if "robot" not in arguments:
+        raise InputError("the robot's file is needed: add robot:=FILE.yaml")
+    path = Path(file_path(arguments, "robot"))
+    robot = read_robot(path)
+    external = _external(robot, arguments.get("external", ""))
+    try:
+        running = _choose_nodes(robot, external)
+        for name, described in _described(robot).items():
+            parameters[name] = described | parameters[name]
+        set_up_devices(robot, external, parameters)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    for name in robot.estimators:
+        ESTIMATORS[name].set_up(robot, arguments, parameters)
+    for name in parameters.keys() - running:
+        del parameters[name]
+    if any(each.get("use_sim_time") for each in parameters.values()):
+        raise InputError("'use_sim_time' is not for a real robot, whose timeouts must keep running")
+
+
+def _external(robot: Robot, given: str) -> set[str]:
+    names = set(given.strip("[]").replace(",", " ").split())
+    for name in names - robot.parts.keys():
+        raise InputError(f"this robot has no '{name}'. {suggestion(name, robot.parts)}")
+    return names | {name for name, part in robot.parts.items() if part.driver == EXTERNAL}
+
+
+def _choose_nodes(robot: Robot, external: Collection[str]) -> set[str]:
+    givers = {ODOMETRY: "base"} if "base" in robot.parts and "base" not in external else {}
+    for name in robot.estimators:
+        if name not in ESTIMATORS:
+            raise InputError(f"there is no estimator '{name}'. {suggestion(name, ESTIMATORS)}")
+        if (rival := givers.setdefault(ESTIMATORS[name].gives, name)) != name:
+            raise InputError(f"'{rival}' and '{name}' would both give {ESTIMATORS[name].gives}")
+    at_hand = {*robot.parts, *givers, *[ODOMETRY] * ("base" in robot.parts)}
+    for name in robot.estimators:
+        for missing in sorted(set(ESTIMATORS[name].needs) - at_hand):
+            raise InputError(f"the estimator '{name}' needs {missing}, which this robot lacks")
+    nodes = [node for name in robot.estimators for node in ESTIMATORS[name].nodes]
+    nodes += [MOUNTS, *(DRIVER_NODES[name] for name in robot.parts if name not in external)]
+    if "base" in robot.parts:  # nothing but the safety node may command it
+        nodes += [SAFETY, NAVIGATOR] if POSE in givers else [SAFETY]
+    return {node.name for node in nodes}
+
+
+def _described(robot: Robot) -> Parameters:
+    """What the robot's file says for each node."""
+    described: Parameters = {node.name: {} for node in _NODES}
+    describe_devices(robot, described)
+    if robot.map:
+        described["map_server"]["yaml_filename"] = str(robot.folder / Path(robot.map).expanduser())
+    given = config_changes(robot.parameters, {node.name: node.defaults for node in _NODES})
+    for name, changes in given.items():
+        for key in changes.keys() & _FILES:
+            # A model may also be a shipped one's name.
+            path = robot.folder / Path(str(changes[key])).expanduser()
+            if changes[key] and (key != "model" or path.exists()):
+                changes[key] = str(path)
+        described[name] |= changes
+    return described
+
+
+GRAPHS = {
+    "robot": Graph(
+        "A real robot. Its file says which of these nodes run.",
+        _NODES,
+        {
+            "robot": "The file that describes the robot.",
+            "map": "The map's YAML file, in place of the one that the robot's file names.",
+            "initial_pose": "Where the base starts, as 'X Y YAW'. Without it, it is searched for.",
+            "model": "For `inertial`: a model's folder, or a shipped model's name.",
+            "calibration": "A file from `lodenav calibrate imu`.",
+            "external": "Devices whose drivers you start yourself, such as 'lidar,imu'.",
+        },
+        _robot,
+    ),
+}

@@ -51,7 +51,7 @@ class Camera(Device[Image]):
         if os.path.exists(path) and not os.access(path, os.R_OK):  # noqa: PTH110
             raise DeviceError(explain_permission(str(path)))
         if not numbered and not os.path.exists(path):  # noqa: PTH110
-            raise DeviceError(f"There is no {name}. Check the name, and that it is plugged in.")
+            raise DeviceError(f"{name} does not exist. Check the name, and that it is plugged in.")
         if numbered:
             capture = cv2.VideoCapture(int(name))
         else:  # with any backend, OpenCV would also take the name for a pipeline or a pattern

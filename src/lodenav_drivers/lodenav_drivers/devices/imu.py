@@ -37,7 +37,7 @@ class StreamingImu(WiredDevice[StampedReading]):
                 port.confirm()
                 yield arrival, readings
             # Waking up costs far more than a reading does. At a low baud rate, each byte would.
-            port.pause(self.settings.latency if data else 0)
+            port.pause(self.settings.gather_time if data else 0)
 
 
 class WitMotion(StreamingImu):

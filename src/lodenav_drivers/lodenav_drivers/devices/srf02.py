@@ -17,6 +17,7 @@ Group = list[tuple[str, int]]
 
 _SPEED_OF_SOUND = 343.0
 _MISSES_OF_A_FAULT = 3
+_MOST_REQUESTS = 4
 _READING_SECONDS = 4 * srf02.REQUEST_SECONDS  # asked and answered, twice
 
 
@@ -41,13 +42,13 @@ class Srf02Array(WiredDevice[Range]):
 
     def __init__(self, settings: SonarSettings) -> None:
         super().__init__(settings.port, srf02.BAUD)
-        self._settings = settings
+        self.settings = settings
         self._misses = {name: 0 for group in settings.groups for name, _ in group}
         self.quiet_seconds += oldest_reading(settings)
 
     def talk(self, port: Port) -> Iterator[Range]:
-        groups, waiting = self._settings.groups, None
-        port.patience += oldest_reading(self._settings) + WAIT_SECONDS * len(self._misses)
+        groups, waiting = self.settings.groups, None
+        port.patience += oldest_reading(self.settings) + WAIT_SECONDS * len(self._misses)
         for group in cycle(groups):
             fired = time.monotonic_ns()
             port.write(b"".join(srf02.fire_request(address) for _, address in group))
@@ -66,10 +67,10 @@ class Srf02Array(WiredDevice[Range]):
         return [each for each in srf02.ADDRESSES if self._distance(port, each) is not None]
 
     def _collect(self, port: Port, group: Group, fired: int) -> Iterator[Range]:
-        settings = self._settings
+        settings = self.settings
         limits = settings.field_of_view, settings.min_range, settings.max_range
         for order, (name, address) in enumerate(group, 1):
-            distance = self._distance(port, address)
+            distance = self._distance(port, address, expected=not self._misses[name])
             self._misses[name] = self._misses[name] + 1 if distance is None else 0
             dead = [each for each, misses in self._misses.items() if misses >= _MISSES_OF_A_FAULT]
             self.trouble = f"No answer from these sonars: {', '.join(dead)}." if dead else ""
@@ -79,18 +80,23 @@ class Srf02Array(WiredDevice[Range]):
                 stamp = fired + round((order * srf02.REQUEST_SECONDS + flight) * SECOND)
                 yield Range(stamp, frame_of(name), *limits, distance)
 
-    def _distance(self, port: Port, address: int) -> float | None:
-        """There is no checksum, so it is asked twice, and the answers must agree."""
-        settings, answers = self._settings, list[bytes]()
+    def _distance(self, port: Port, address: int, *, expected: bool = False) -> float | None:
+        """There is no checksum, so it is asked until two answers in a row agree."""
+        settings, before = self.settings, None
         port.read(wait=False)
-        for _ in range(2):
+        for _ in range(_MOST_REQUESTS):
             port.write(srf02.range_request(address))
-            answers.append(port.read_while(lambda received: len(received) < 2))
-            if not answers[0]:
+            # Waiting twice for every dead sensor would make the living ones late.
+            first = port.read() or (port.read() if expected else b"")
+            if not first:
                 return None
-        distance = srf02.decode_range(answers[0], settings.min_range, settings.max_range)
-        if distance is not None and answers[0] == answers[1]:
-            return distance
-        self.rejected += 1
-        port.pause(2 * srf02.REQUEST_SECONDS)  # what is still on its way is not the next one's
+            answer = port.read_while(lambda received: len(received) < 2, first)
+            distance = srf02.decode_range(answer, settings.min_range, settings.max_range)
+            if distance is not None and answer == before:
+                return distance
+            if distance is None or before:
+                self.rejected += 1
+                port.pause(srf02.REQUEST_SECONDS)  # for what is still on its way
+                port.read(wait=False)
+            before = None if distance is None else answer
         return None

@@ -1,0 +1,57 @@
+"""The estimators that a robot's file can list. To add one, add an entry to `ESTIMATORS`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from lodenav_bringup.graph import Arguments, NodeKind, Parameters, file_path
+from lodenav_bringup.graphs.kinds import (
+    DEAD_RECKONING,
+    IMU_FILTER,
+    LEARNED_SPEED,
+    LOCALIZER,
+    MAP_SERVER,
+)
+from lodenav_bringup.graphs.localization import set_up_localization
+from lodenav_bringup.robot_file import Robot
+from lodenav_core.errors import InputError
+
+ODOMETRY, ORIENTATION, POSE = "odometry", "an orientation", "a pose on the map"
+
+
+@dataclass(frozen=True)
+class Estimator:
+    nodes: tuple[NodeKind, ...]
+    needs: tuple[str, ...]  # sections of the robot's file, or what a base or an estimator gives
+    gives: str  # no two may give the same
+    set_up: Callable[[Robot, Arguments, Parameters], None]
+
+
+def _mcl(robot: Robot, arguments: Arguments, parameters: Parameters) -> None:
+    set_up_localization(arguments, parameters)
+
+
+def _orientation(method: str, robot: Robot, arguments: Arguments, parameters: Parameters) -> None:
+    orientation = parameters["imu_filter"]
+    orientation.setdefault("filter", method)
+    orientation.setdefault("publish_tf", False)  # the IMU's frame hangs from the base
+    if "calibration" in arguments:
+        orientation["calibration"] = file_path(arguments, "calibration")
+
+
+def _inertial(robot: Robot, arguments: Arguments, parameters: Parameters) -> None:
+    speed = parameters["learned_speed"]
+    if "model" in arguments:
+        speed["model"] = arguments["model"]
+    if "calibration" in arguments:
+        speed["calibration"] = file_path(arguments, "calibration")
+    if not speed.get("model"):
+        raise InputError("'inertial' needs a model: add model:=DIR, from `lodenav train inertial`")
+
+
+ESTIMATORS = {
+    "mcl": Estimator((MAP_SERVER, LOCALIZER), ("lidar", ODOMETRY), POSE, _mcl),
+    "madgwick": Estimator((IMU_FILTER,), ("imu",), ORIENTATION, partial(_orientation, "madgwick")),
+    "vqf": Estimator((IMU_FILTER,), ("imu",), ORIENTATION, partial(_orientation, "vqf")),
+    "inertial": Estimator((LEARNED_SPEED, DEAD_RECKONING), ("imu",), ODOMETRY, _inertial),
+}

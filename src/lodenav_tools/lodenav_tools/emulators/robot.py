@@ -1,0 +1,196 @@
+"""The simulator behind a robot's ports: python -m lodenav_tools.emulators.robot ROBOT FOLDER
+
+The simulated robot has one shape, that of config/wheelchair.yaml. Its protocols follow the file.
+"""
+
+import argparse
+import math
+import signal
+import sys
+import threading
+import time
+from collections import deque
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Self
+
+import cv2
+import numpy as np
+import yaml
+
+from lodenav_bringup.robot_file import EXTERNAL, Part, Robot, read_robot
+from lodenav_core.errors import InputError
+from lodenav_core.map_file import load_map
+from lodenav_core.pose import Floats, Pose
+from lodenav_core.robot import Footprint, Velocity
+from lodenav_core.samples import Imu
+from lodenav_core.transform import GRAVITY, Vector
+from lodenav_drivers.settings import BaseSettings
+from lodenav_sim import people, scenarios, sensors
+from lodenav_sim.base import COUNTS_PER_TURN, TRACK, WHEEL_RADIUS
+from lodenav_sim.simulator import TICK, Scenario, Simulator
+from lodenav_sim.warm_up import warm_up
+from lodenav_sim.world import Singles, find_map
+from lodenav_tools.emulators import imus, rangers, wheels
+from lodenav_tools.emulators.cables import Cable, Emulator, SerialCable, TcpCable
+
+_LOADED_SPEEDS = 2.7, 2.5  # at full power: the motors differ, and neither is as stated
+_FRICTION = 0.02  # the share of full power that moves nothing
+
+
+class EmulatedRobot:
+    """While it is open, `config` is a parameter file that points the drivers at its ports."""
+
+    def __init__(self, robot: Robot, scenario: Scenario, folder: Path, seed: int = 0) -> None:
+        warm_up()
+        self.simulator = Simulator(scenario, seed, Footprint(), fitted={"imu"})
+        self.config = folder / "ports.yaml"
+        self.cables: dict[str, Cable] = {}
+        self._robot, self._folder, self._rng = robot, folder, np.random.default_rng([seed, 1])
+        self._lock, self._stop, self._stack = threading.Lock(), threading.Event(), ExitStack()
+        self._ticked, self._counts_per_turn = time.monotonic(), float(COUNTS_PER_TURN)
+        self._readings = deque([((0.0, 0.0, GRAVITY), (0.0, 0.0, 0.0))], maxlen=8)
+        self._motors: wheels.MotorController | None = None
+
+    def __enter__(self) -> Self:
+        parts = {name: part for name, part in self._robot.parts.items() if part.driver != EXTERNAL}
+        with self._stack:
+            ports = {f"{name}_driver": self._fit(name, part) for name, part in parts.items()}
+            self.config.write_text(yaml.safe_dump(ports))
+            thread = threading.Thread(target=self._run)
+            thread.start()
+            self._stack.callback(thread.join)
+            self._stack.callback(self._stop.set)
+            self._stack = self._stack.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()
+
+    def _fit(self, name: str, part: Part) -> dict[str, object]:
+        if name == "camera":
+            return {"port": _test_card(self._folder / "camera.avi"), "loop": True}
+        if name == "lidar":
+            return {"port": self._plug(name, TcpCable(rangers.HokuyoEmulator(self._scan)))}
+        if name == "base":
+            return self._fit_base(part)
+        emulator: Emulator
+        if name == "sonar":
+            names = {sonar.address: key for key, sonar in part.sonars.items()}
+            for unknown in set(names.values()) - sensors.SONARS.keys():
+                raise InputError(f"the simulated robot has no sonar '{unknown}'")
+            emulator = rangers.Srf02Emulator(lambda address: self._echo(names[address]), names)
+            return {"port": self._plug_serial(name, emulator)}
+        streaming = imus.WitMotionEmulator if part.driver == "witmotion" else imus.CsvImuEmulator
+        emulator = streaming(self._motion, sensors.IMU_RATE, 115200)
+        emulator = imus.Bno055Emulator(self._motion) if part.driver == "bno055" else emulator
+        units = {"accel_unit": "m/s2", "gyro_unit": "rad/s", "mag_unit": "T"}
+        return {"port": self._plug_serial(name, emulator), "baud": emulator.baud, **units}
+
+    def _fit_base(self, part: Part) -> dict[str, object]:
+        settings = BaseSettings().updated(part.settings)
+        self._counts_per_turn = settings.counts_per_turn * settings.gear_ratio
+        self._motors = board = wheels.ArduinoEmulator(self._counts)
+        ports: dict[str, object] = {"port": self._plug_serial("base", board), "baud": board.baud}
+        if part.driver == "sabertooth":
+            self._motors = wheels.SabertoothEmulator(settings.motor_address)
+            ports["motor_port"] = self._plug_serial("motors", self._motors)
+            ports["motor_baud"] = self._motors.baud
+        return ports
+
+    def _plug_serial(self, name: str, emulator: Emulator) -> str:
+        return self._plug(name, SerialCable(emulator, self._folder / name))
+
+    def _plug(self, name: str, cable: Cable) -> str:
+        self.cables[name] = self._stack.enter_context(cable)
+        return cable.name
+
+    def _run(self) -> None:
+        self._ticked = time.monotonic()
+        while not self._stop.wait(self._ticked + TICK - time.monotonic()):
+            with self._lock:
+                left, right = self._wheel_speeds()
+                self.simulator.command(Velocity((left + right) / 2, (right - left) / TRACK))
+                samples, self._ticked = self.simulator.step(), self._ticked + TICK
+                self._readings += [(s.accel, s.gyro) for s in samples if isinstance(s, Imu)]
+
+    def _wheel_speeds(self) -> list[float]:
+        outputs = self._motors.outputs if self._motors else [0.0, 0.0]
+        if isinstance(self._motors, wheels.SabertoothEmulator):
+            return [
+                math.copysign(max(abs(power) - _FRICTION, 0), power) * speed
+                for power, speed in zip(outputs, _LOADED_SPEEDS, strict=True)
+            ]
+        return [each / self._counts_per_turn * math.tau * WHEEL_RADIUS for each in outputs]
+
+    # The simulator moves in ticks, and devices are read between them.
+
+    def _since_tick(self) -> float:
+        return min(time.monotonic() - self._ticked, 4 * TICK)
+
+    def _counts(self) -> tuple[int, int]:
+        with self._lock:
+            base, seconds = self.simulator.base, self._since_tick()
+            (speed, turn), counts = base.measured, tuple(base.counts)
+        rolled = ((speed + side * turn * TRACK) * seconds for side in (-0.5, 0.5))
+        left, right = (
+            (count / COUNTS_PER_TURN + more / (math.tau * WHEEL_RADIUS)) * self._counts_per_turn
+            for count, more in zip(counts, rolled, strict=True)
+        )
+        return round(left), round(right)
+
+    def _view(self) -> tuple[Pose, Floats]:
+        with self._lock:
+            simulator, snapshot = self.simulator, self.simulator.snapshot()
+            pose = snapshot.pose @ simulator.base.velocity.over(self._since_tick())
+        return pose, np.array([(*each, people.RADIUS) for each in snapshot.people]).reshape(-1, 3)
+
+    def _scan(self) -> Singles:
+        return sensors.scan(self.simulator.world, *self._view(), 0, self._rng).ranges
+
+    def _echo(self, name: str) -> float:
+        return sensors.sonar(name, self.simulator.world, *self._view(), 0, self._rng).distance
+
+    def _motion(self) -> tuple[Vector, Vector]:
+        with self._lock:
+            return self._readings.popleft() if len(self._readings) > 1 else self._readings[0]
+
+
+def _test_card(path: Path) -> str:
+    writer = cv2.VideoWriter(str(path), cv2.VideoWriter.fourcc(*"MJPG"), 5, (640, 480))
+    for shade in range(40, 240, 4):
+        writer.write(np.full((480, 640, 3), shade, np.uint8))
+    writer.release()
+    return str(path)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("robot", type=Path, help="The robot's file.")
+    parser.add_argument("folder", type=Path, help="A new or empty folder, for the ports.")
+    options, office = parser.parse_args(), find_map(scenarios.DEMO_MAP)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        robot, folder, start = read_robot(options.robot), options.folder, scenarios.DEMO_START
+        folder.mkdir(parents=True, exist_ok=True)
+        if {each.name for each in folder.iterdir()} - {"ports.yaml", "camera.avi"}:
+            raise InputError(f"{folder} is not empty")
+        with EmulatedRobot(
+            robot, Scenario(load_map(office), start, start), folder.absolute()
+        ) as it:
+            print(
+                f"Running until Ctrl-C. In another terminal:\nlodenav up robot "
+                f"robot:={options.robot} config:={it.config} map:={office} "
+                f"initial_pose:={start.x:g},{start.y:g},{start.yaw:.3f}",
+                flush=True,
+            )
+            signal.pause()
+    except (InputError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except KeyboardInterrupt:
+        pass
+
+
+if __name__ == "__main__":
+    main()

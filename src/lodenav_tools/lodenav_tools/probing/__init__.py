@@ -1,0 +1,1 @@
+"""Checks a device's wiring with its real driver, and without ROS."""

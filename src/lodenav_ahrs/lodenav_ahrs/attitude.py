@@ -3,13 +3,16 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from lodenav_ahrs.calibration import ImuCalibration
 from lodenav_ahrs.madgwick import Madgwick
 from lodenav_ahrs.rest import RestBias
 from lodenav_ahrs.screening import ImuScreen
 from lodenav_ahrs.settings import ImuFilterSettings
 from lodenav_ahrs.vqf_filter import Vqf
-from lodenav_core.pose import Pose
+from lodenav_core.pose import Floats, Pose
 from lodenav_core.samples import Imu, MagneticField
 from lodenav_core.stamps import SECOND
 from lodenav_core.transform import Transform, Vector
@@ -23,6 +26,14 @@ class Attitude(NamedTuple):
     sensor: Transform  # the sensor's axes in east-north-up
     gyro: Vector  # less its bias
     seconds: float  # since the previous one; 0 at the start and after a gap
+
+
+class Attitudes(NamedTuple):
+    """Those of a block of readings."""
+
+    rotations: Floats
+    gyro: Floats
+    unknown_bias: int  # how many came before the gyro's bias was known
 
 
 class AttitudeFilter:
@@ -61,6 +72,23 @@ class AttitudeFilter:
             field, self._knows_north = self._field.field, True
         rotation = self._filter.update(seconds, gyro, sample.accel, field)
         return Attitude(Transform(rotation=rotation), gyro, seconds)
+
+    def add_block(self, stamps: NDArray[np.int64], readings: Floats) -> Attitudes | None:
+        """`add` for rows of accel and gyro, many times faster.
+
+        It takes none of them and returns None, unless they carry on without a fault.
+        """
+        settings = self.settings
+        if self._field or settings.constant_dt or not isinstance(self._filter, Madgwick):
+            return None
+        if (seconds := self.screen.intervals(stamps, readings)) is None:
+            return None
+        self._filter.gain, self._filter.zeta = settings.gain, settings.zeta
+        biases, unknown = np.array(self.rest.bias), 0 if self.rest.known else len(stamps)
+        if settings.learn_bias:
+            biases, unknown = self.rest.add_block(seconds, readings)
+        gyro = readings[:, 3:] - biases
+        return Attitudes(self._filter.update_batch(seconds, gyro, readings[:, :3]), gyro, unknown)
 
     def orientation(self, attitude: Attitude) -> Transform:
         """In `world_frame`, with the mounting tilt taken out."""

@@ -36,8 +36,28 @@ class RestBias:
             self._close_block(np.array(self._readings))
             self._readings, self._elapsed = [], 0.0
 
+    def add_block(self, seconds: Floats, readings: Floats) -> tuple[Floats, int]:
+        """`add` for each row. Returns the bias after each, and after how many it was unknown."""
+        biases, done, unknown = np.empty((len(seconds), 3)), 0, 0
+        reach = min(round(2 * _BLOCK_SECONDS / max(seconds.min(), 1e-6)) + 5, len(seconds))
+        while done < len(seconds):
+            elapsed = np.concatenate([[self._elapsed], seconds[done : done + reach]]).cumsum()
+            count = max(elapsed.searchsorted(_BLOCK_SECONDS), _BLOCK_READINGS - len(self._readings))
+            rows = readings[done : done + max(count, 1)]
+            done, self._elapsed = done + len(rows), float(elapsed[len(rows)])
+            biases[done - len(rows) : done] = self.bias
+            unknown = unknown if self.known else done
+            if len(rows) < count:
+                self._readings += map(tuple, rows.tolist())
+                break
+            was_known = self.known
+            self._close_block(np.vstack([self._readings, rows]) if self._readings else rows)
+            self._readings, self._elapsed, biases[done - 1] = [], 0.0, self.bias
+            unknown -= self.known and not was_known
+        return biases, unknown
+
     def _close_block(self, readings: Floats) -> None:
-        mean = readings.mean(axis=0)
+        mean = readings.sum(axis=0) / len(readings)
         limit = _LARGEST_DRIFT if self._blocks else _LARGEST_BIAS
         if np.abs(mean[3:] - self.bias).max() > limit or not is_quiet(readings):
             self._quiet = []

@@ -2,8 +2,10 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lodenav_core.pose import Floats
 from lodenav_core.samples import Imu
@@ -14,6 +16,7 @@ _MAX_ACCEL, _MAX_TURN_RATE = 35 * GRAVITY, 75.0  # beyond the widest ranges of c
 _MIN_GAP, _GAP_PERIODS = 0.25, 4.0
 _HICCUP_SECONDS, _HICCUP_PERIODS = 0.03, 3.5
 _MAX_PERIOD = 0.45
+_PERIOD_MEMORY = 20  # readings
 
 _WINDOW = 2 * SECOND
 _WINDOW_READINGS = 10, 2000
@@ -81,6 +84,22 @@ class ImuScreen:
         self._last = sample.stamp
         return seconds
 
+    def intervals(self, stamps: NDArray[np.int64], readings: Floats) -> Floats | None:
+        """`interval` for rows of accel and gyro, if they simply carry on. Otherwise it takes none."""
+        if self._last is None or self._before_gap is not None or math.isinf(self._period):
+            return None
+        seconds = np.diff(stamps, prepend=self._last) / SECOND
+        force, rate = np.linalg.norm(readings.reshape(-1, 2, 3).clip(-1e9, 1e9), axis=2).T
+        usual = max(_HICCUP_SECONDS, _HICCUP_PERIODS * min(seconds.min(), self._period))
+        timely = (seconds > 0) & (seconds <= min(usual, _MIN_GAP))
+        if not (timely & (force > 0) & (force < _MAX_ACCEL) & (rate < _MAX_TURN_RATE)).all():
+            return None
+        self._units.add_block(stamps, readings)
+        memory = (1 - 1 / _PERIOD_MEMORY) ** np.arange(len(seconds))[::-1]
+        self._period += float((seconds - self._period) @ memory) / _PERIOD_MEMORY
+        self._last, self.restarted, self.gap = int(stamps[-1]), False, 0.0
+        return seconds
+
     def misreading(self, *, final: bool = False) -> str | None:
         """Why the readings cannot be what they claim to be, if so."""
         return self._units.verdict(final=final)
@@ -93,7 +112,7 @@ class ImuScreen:
             troubles.gaps, troubles.gap_seconds = troubles.gaps + 1, troubles.gap_seconds + seconds
             return 0.0
         troubles.hiccups += seconds > max(_HICCUP_SECONDS, _HICCUP_PERIODS * period)
-        self._period = seconds if math.isinf(period) else period + (seconds - period) / 20
+        self._period = seconds if math.isinf(period) else period + (seconds - period) / _PERIOD_MEMORY
         return seconds
 
 
@@ -113,15 +132,30 @@ class _UnitsCheck:
         self._window.append((elapsed / SECOND, *sample.accel, *sample.gyro))
         fewest, most = _WINDOW_READINGS
         if len(self._window) >= most or (abs(elapsed) > _WINDOW and len(self._window) >= fewest):
-            self._judge()
+            self._judge(np.array(self._window))
+
+    def add_block(self, stamps: NDArray[np.int64], readings: Floats) -> None:
+        """The stamps must rise."""
+        fewest, most = _WINDOW_READINGS
+        while len(stamps):
+            held = np.reshape(self._window, (-1, 7))
+            self._began = self._began if len(held) else int(stamps[0])
+            late = int(stamps.searchsorted(self._began + _WINDOW, "right")) + 1
+            count = min(max(late, fewest - len(held)), most - len(held))
+            rows = np.column_stack([(stamps[:count] - self._began) / SECOND, readings[:count]])
+            if len(rows) < count:
+                self._window += map(tuple, rows.tolist())
+            else:
+                self._judge(np.vstack([held, rows]))
+            stamps, readings = stamps[count:], readings[count:]
 
     def verdict(self, *, final: bool) -> str | None:
         if final and not self._verdicts and len(self._window) >= _WINDOW_READINGS[0]:
-            self._judge()
+            self._judge(np.array(self._window))
         return self._verdict
 
-    def _judge(self) -> None:
-        verdict = _misreading(np.clip(self._window, -1e9, 1e9))
+    def _judge(self, window: Floats) -> None:
+        verdict = _misreading(np.clip(window, -1e9, 1e9))
         self._window = []
         self._verdicts[verdict] = self._verdicts.get(verdict, 0) + 1
         self._verdict = max(self._verdicts, key=lambda each: (self._verdicts[each], each is None))
@@ -129,9 +163,9 @@ class _UnitsCheck:
 
 def _misreading(window: Floats) -> str | None:
     times, accel, gyro = window[:, 0], window[:, 1:4], window[:, 4:]
-    size, typical = np.median(np.linalg.norm(accel, axis=1)), np.median(accel, axis=0)
+    size, typical = _median(np.linalg.norm(accel, axis=1)), _median(accel)
     steady = np.linalg.norm(typical) / max(size, 1e-9)
-    if np.median(np.diff(times)) > _MAX_PERIOD:
+    if _median(np.diff(times)) > _MAX_PERIOD:
         return "readings are over 0.45 s apart. If time is in ms, name its column 't (ms)'"
     if 0.85 < size < 1.2 and steady > 0.8:
         return "acceleration is about 1 at rest, so it seems to be in g. It must be in m/s²"
@@ -140,9 +174,15 @@ def _misreading(window: Floats) -> str | None:
     if size > 6 * GRAVITY:
         return "acceleration is far above 9.8 m/s². Is it in mg, or raw counts? It must be in m/s²"
     # A sensor that really turned this fast could not keep gravity on one side.
-    rate = np.median(np.linalg.norm(gyro, axis=1))
-    tumble = np.linalg.norm(np.cross(np.median(gyro, axis=0), typical)) / size
-    unmoved = np.median(np.linalg.norm(accel - typical, axis=1)) < 0.3
-    if rate > 35 or (steady > 0.9 and rate > 7) or (unmoved and tumble > 0.6):
+    rate = _median(np.linalg.norm(gyro, axis=1))
+    unmoved = _median(np.linalg.norm(accel - typical, axis=1)) < 0.3
+    tumbles = unmoved and np.linalg.norm(np.cross(_median(gyro), typical)) > 0.6 * size
+    if rate > 35 or (steady > 0.9 and rate > 7) or tumbles:
         return "turn rates are too high for this motion, so they seem to be in deg/s, not rad/s"
     return None
+
+
+def _median(values: Floats) -> Any:
+    """Of each column. On so few values, NumPy's own spends ten times as long on its checks."""
+    ordered = np.sort(values, axis=0)
+    return (ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2

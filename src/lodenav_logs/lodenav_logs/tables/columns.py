@@ -6,7 +6,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
+import numpy as np
+from numpy.typing import NDArray
+
 from lodenav_core.errors import InputError
+from lodenav_core.pose import Floats
 from lodenav_core.stamps import SECOND, parse_stamp
 from lodenav_core.transform import GRAVITY
 from lodenav_logs.tables.table import Table
@@ -106,19 +110,25 @@ class Columns:
         self, quantity: str, axes: str = "", default_scale: float = 1.0
     ) -> Callable[[list[str]], tuple[float, ...]]:
         """A function from a row's cells to SI values. It raises ValueError or IndexError."""
-        columns = [self._found[key] for key in _keys(quantity, axes)]
-        stated = next((column.scale for column in columns if column.scale), default_scale)
-        picks = [(column.index, column.scale or stated) for column in columns]
+        picks = self.picks(quantity, axes, default_scale)
         return lambda cells: tuple([float(cells[index]) * scale for index, scale in picks])
 
-    def clock(self) -> Callable[[list[str]], int]:
+    def picks(
+        self, quantity: str, axes: str = "", default_scale: float = 1.0
+    ) -> list[tuple[int, float]]:
+        """Each column's index, and what turns it into SI units."""
+        columns = [self._found[key] for key in _keys(quantity, axes)]
+        stated = next((column.scale for column in columns if column.scale), default_scale)
+        return [(column.index, column.scale or stated) for column in columns]
+
+    def clock(self) -> "Clock":
         """The same for the stamp. Use a new one for each pass, as it follows a counter's wraps."""
         column = self._found.get("time") or self._found.get("elapsed")
         if column is None:
             raise InputError(f"it has no time column, such as t. It has: {', '.join(self.names)}")
         name = _squashed(column.name)
         implied = 1e-6 if self.is_movella else _TIME_UNITS.get(name)
-        return _Clock(column.index, column.scale or implied, wraps=self.is_movella)
+        return Clock(column.index, column.scale or implied, wraps=self.is_movella)
 
     def _assign(self, names: list[str], units: list[str]) -> None:
         for index, name in enumerate(names):
@@ -137,14 +147,14 @@ class Columns:
             self._found[key] = Column(index, name, known.get(unit))
 
 
-class _Clock:
+class Clock:
     def __init__(self, index: int, scale: float | None, *, wraps: bool) -> None:
-        self._index, self._scale = index, scale
+        self.index, self._scale = index, scale
         self._period = 2**32 * 1000 if wraps else 0
         self._last = 0
 
     def __call__(self, cells: list[str]) -> int:
-        text = cells[self._index].strip()
+        text = cells[self.index].strip()
         if ":" in text:
             moment = datetime.fromisoformat(text)
             since = moment.replace(tzinfo=moment.tzinfo or UTC) - datetime.fromtimestamp(0, UTC)
@@ -159,6 +169,15 @@ class _Clock:
             stamp += max(round((self._last - stamp) / self._period), 0) * self._period
             self._last = stamp
         return stamp
+
+    def stamps(self, times: Floats) -> NDArray[np.int64] | None:
+        """From the column read as floats, if they hold it exactly. Read one row's cells first."""
+        unit, largest = round((self._scale or 1) * SECOND), np.abs(times).max()
+        if self._period or not largest * unit < 9e18:
+            return None
+        if largest * unit < 1e15:
+            return np.round(times * unit).astype(np.int64)
+        return times.astype(np.int64) * unit if largest < 1e13 and not (times % 1).any() else None
 
 
 def _keys(quantity: str, axes: str) -> list[str]:

@@ -4,39 +4,44 @@ import glob
 import heapq
 import math
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
-from typing import Any
+
+import numpy as np
 
 from lodenav_core.errors import InputError
-from lodenav_core.pose import Pose
+from lodenav_core.imu_block import BLOCK_READINGS, ImuBlock, imu_blocks
 from lodenav_core.samples import Imu, MagneticField
 from lodenav_core.stamps import SECOND
-from lodenav_core.transform import GRAVITY, Transform
-from lodenav_logs.log import IMU, MAGNETIC_FIELD, Record
+from lodenav_logs.log import IMU, MAGNETIC_FIELD, Log, Record
 from lodenav_logs.sample_log import SampleLog
 from lodenav_logs.tables.columns import Columns
-from lodenav_logs.tables.table import Table
-from lodenav_logs.text_file import TextFile
+from lodenav_logs.tables.imu_sheet import SENSORS, Sheet, Values
 
 IMU_TOPIC, FIELD_TOPIC, FRAME = "/imu/data_raw", "/imu/mag", "imu_link"
 
-_SENSORS = {"accel": "Accelerometer", "gyro": "Gyroscope", "field": "Magnetometer"}
-_METAWEAR_NAME = re.compile(rf"(.*?)({'|'.join(_SENSORS.values())})", re.IGNORECASE)
+_METAWEAR_NAME = re.compile(rf"(.*?)({'|'.join(SENSORS.values())})", re.IGNORECASE)
 _MAX_INTERPOLATED_GAP = SECOND // 4
-
-_Values = tuple[Any, ...]
-_Reader = Callable[[list[str]], _Values]
 
 
 def holds_imu_readings(columns: Columns) -> bool:
-    return any(columns.has(name, axis) for name in (*_SENSORS, "free_accel") for axis in "xyz")
+    return any(columns.has(name, axis) for name in (*SENSORS, "free_accel") for axis in "xyz")
+
+
+def read_imu_blocks(log: Log, topic: str) -> Iterator[ImuBlock]:
+    """The readings of any log. A table's are read far faster than sample by sample."""
+    if not isinstance(log, ImuTable) or (whole := log.whole()) is None:
+        yield from imu_blocks(log.samples([topic]))
+        return
+    for first in range(0, len(whole.stamps), BLOCK_READINGS):
+        log.progress, rows = first / len(whole.stamps), slice(first, first + BLOCK_READINGS)
+        yield ImuBlock(whole.stamps[rows], whole.readings[rows])
 
 
 class ImuTable(SampleLog):
     def __init__(self, path: Path) -> None:
         super().__init__(path, "IMU table")
-        own = _Sheet(path, self)
+        own = Sheet(path, self)
         self._sheets = dict.fromkeys(own.readers, own)
         if len(own.readers) == 1:
             self._add_companions(path)
@@ -44,7 +49,7 @@ class ImuTable(SampleLog):
             if sensor not in self._sheets:
                 raise InputError(
                     f"it has no column for {own.columns.missing(sensor, 'xyz')}, and no "
-                    f"{_SENSORS[sensor]} file lies beside it. The plain form is t,ax,ay,az,gx,gy,gz"
+                    f"{SENSORS[sensor]} file lies beside it. The plain form is t,ax,ay,az,gx,gy,gz"
                 )
         self.topics = {IMU_TOPIC: IMU}
         if "field" in self._sheets:
@@ -52,7 +57,7 @@ class ImuTable(SampleLog):
 
     def records(self, topics: Collection[str] | None = None) -> Iterator[Record]:
         wanted = self.topics.keys() & (self.topics if topics is None else topics)
-        accel, gyro, field = map(self._sheets.get, _SENSORS)
+        accel, gyro, field = map(self._sheets.get, SENSORS)
         assert accel
         assert gyro
         if accel is gyro:
@@ -69,97 +74,40 @@ class ImuTable(SampleLog):
             streams.insert(0, (_field_record(at, value) for at, (value,) in field.read("field")))
         yield from heapq.merge(*streams, key=lambda record: record.received)
 
+    def whole(self) -> ImuBlock | None:
+        """None if it has a file for each sensor, and their stamps do not simply rise."""
+        accel, gyro = self._sheets["accel"], self._sheets["gyro"]
+        if accel is gyro:
+            return ImuBlock(*accel.arrays("accel", "gyro"))
+        (known, forces), (stamps, rates) = accel.arrays("accel"), gyro.arrays("gyro")
+        if len(known) < 2 or (np.diff(known) < 0).any() or (np.diff(stamps) < 0).any():
+            return None
+        after = np.minimum(np.searchsorted(known, stamps), len(known) - 1)
+        before = np.maximum(after - 1, 0)
+        spans = known[after] - known[before]
+        usable = (stamps >= known[0]) & (stamps <= known[-1])
+        usable &= (spans <= _MAX_INTERPOLATED_GAP) | (stamps == known[after])
+        shares = np.where(spans, (stamps - known[before]) / np.maximum(spans, 1), 1.0)[:, None]
+        with np.errstate(invalid="ignore", over="ignore"):  # such readings are screened later
+            forces = forces[before] + shares * (forces[after] - forces[before])
+        return ImuBlock(stamps[usable], np.hstack([forces, rates])[usable])
+
     def _add_companions(self, path: Path) -> None:
         match = _METAWEAR_NAME.match(path.name)
         for other in sorted(path.parent.glob(glob.escape(match[1]) + "*")) if match else ():
             named = _METAWEAR_NAME.match(other.name)
             if other != path and match and named and named[1] == match[1]:
-                sheet = _Sheet(other, self)
+                sheet = Sheet(other, self)
                 if taken := sheet.readers.keys() & self._sheets:
-                    raise InputError(f"two files beside it hold the {_SENSORS[taken.pop()]}")
+                    raise InputError(f"two files beside it hold the {SENSORS[taken.pop()]}")
                 self._sheets |= dict.fromkeys(sheet.readers, sheet)
 
 
-class _Sheet:
-    """One file, and the sensors that it has all three axes of."""
-
-    def __init__(self, path: Path, log: ImuTable) -> None:
-        self._path, self._log = path, log
-        self._table = Table(TextFile(path, log.note_loss), path)
-        self.columns = columns = Columns(self._table)
-        columns.clock()
-        # Movella states no units, and exports degrees.
-        scales = {"gyro": math.pi / 180} if columns.is_movella else {}
-        self.readers: dict[str, _Reader] = {
-            sensor: columns.reader(sensor, "xyz", scales.get(sensor, 1.0))
-            for sensor in _SENSORS
-            if columns.has(sensor, "xyz")
-        }
-        if "field" in self.readers and len(self.readers) > 1:
-            self.readers["field"] = _optional(self.readers["field"])
-        if "accel" not in self.readers and columns.has("free_accel", "xyz"):
-            self.readers["accel"] = _with_gravity(columns)
-
-    def read(self, *sensors: str) -> Iterator[tuple[int, list[_Values]]]:
-        clock, readers = self.columns.clock(), [self.readers[sensor] for sensor in sensors]
-        width, skipped, first = self._table.width, 0, 0
-        for number, cells in self._table.rows():
-            self._log.progress = self._table.progress
-            try:
-                if len(cells) > max(width, len(self.columns.names)) and cells[-1].strip():
-                    raise ValueError("too many cells")
-                yield clock(cells), [read(cells) for read in readers]
-            except (ValueError, IndexError):
-                skipped, first = skipped + 1, first or number
-        if skipped:
-            name = "" if self._path == self._log.path else f" of {self._path.name}"
-            self._log.note_loss(
-                f"{skipped} row(s) are incomplete or not numbers and were skipped, "
-                f"the first being line {first}{name}"
-            )
-
-
-def _field_record(stamp: int, field: _Values) -> Record:
+def _field_record(stamp: int, field: Values) -> Record:
     return Record(FIELD_TOPIC, stamp, [MagneticField(stamp, FRAME, field)])
 
 
-def _optional(read: _Reader) -> _Reader:
-    """A slower magnetometer leaves its cells empty on most rows."""
-
-    def read_or_nan(cells: list[str]) -> _Values:
-        try:
-            return read(cells)
-        except (ValueError, IndexError):
-            return (math.nan,) * 3
-
-    return read_or_nan
-
-
-def _with_gravity(columns: Columns) -> _Reader:
-    """Movella's free acceleration is in the world's frame; its orientation undoes that."""
-    free = columns.reader("free_accel", "xyz")
-    euler = columns.has("euler", "xyz")
-    if not euler and not columns.has("quaternion", "xyzw"):
-        raise InputError("gravity was removed from its acceleration, and it has no orientation")
-    angles = columns.reader("euler", "xyz", math.pi / 180) if euler else None
-    quaternion = None if euler else columns.reader("quaternion", "xyzw")
-
-    def read(cells: list[str]) -> _Values:
-        if angles:
-            roll, pitch, yaw = angles(cells)
-            level = math.cos(pitch)
-            up = -math.sin(pitch), level * math.sin(roll), level * math.cos(roll)
-            attitude = Transform.from_pose(Pose(0, 0, yaw)) @ Transform.levelling(up)
-        elif quaternion:
-            x, y, z, w = quaternion(cells)
-            attitude = Transform(rotation=(x, y, z, w))
-        east, north, upward = free(cells)
-        return attitude.inverse().rotate((east, north, upward + GRAVITY))
-
-    return read
-
-
-def _at_gyro_times(accel: _Sheet, gyro: _Sheet) -> Iterator[Record]:
+def _at_gyro_times(accel: Sheet, gyro: Sheet) -> Iterator[Record]:
     """Turns are integrated, so it is the accelerometer that is interpolated."""
     readings = accel.read("accel")
     before = after = next(readings, None)

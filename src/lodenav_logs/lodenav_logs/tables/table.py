@@ -3,20 +3,27 @@
 import csv
 import re
 import unicodedata
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import dropwhile, islice
 from pathlib import Path
 
+import numpy as np
+
 from lodenav_core.errors import InputError
+from lodenav_core.pose import Floats
 from lodenav_logs.text_file import TextFile
 
 _LINES_TO_SURVEY = 200
+_BATCH = 4096
+_NOT_PLAIN = ('"', "#", "%", "//")
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _NUMBER = re.compile(
     r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|[-+]?(nan|inf(inity)?)", re.IGNORECASE
 )
 _COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?])|//|%)")  # but not a spreadsheet's #REF!
 _BRACKETED = re.compile(r"\s+(?=[(\[])")
+
+Line = tuple[int, str, float]  # its number, its text, and the share of the file read
 
 
 class NotATableError(InputError):
@@ -42,8 +49,32 @@ class Table:
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Each row's line number and cells, with decimal points."""
+        return self.rows_of(self._file.lines())
+
+    def batches(self) -> Iterator[list[Line]]:
+        """The lines from the first row on, for `numbers` or else `rows_of`."""
+        lines = dropwhile(lambda line: line[0] < self._first, self._file.lines())
+        while batch := list(islice(lines, _BATCH)):
+            self.progress = batch[-1][2]
+            yield batch
+
+    def numbers(self, batch: list[Line], columns: Sequence[int], widest: int) -> Floats | None:
+        """These columns, at ten times the speed of `rows_of`. None unless all is plain."""
+        lines, separator = [line for _, line, _ in batch], self._separator
+        text = "".join(lines)
+        if separator == " " or not text.isascii() or any(mark in text for mark in _NOT_PLAIN):
+            return None
+        if max(line.rstrip(f" {separator}").count(separator) for line in lines) >= widest:
+            return None
+        try:
+            values = np.loadtxt(lines, delimiter=separator, usecols=columns, comments=None, ndmin=2)
+        except ValueError:
+            return None
+        return values if len(values) == len(lines) else None
+
+    def rows_of(self, lines: Iterable[Line]) -> Iterator[tuple[int, list[str]]]:
         commas = self._separator != ","
-        for number, line, share in self._file.lines():
+        for number, line, share in lines:
             self.progress = share
             if number >= self._first and not _COMMENT.match(line):
                 cells = self.split(line.partition(" #")[0])

@@ -31,6 +31,17 @@ class Step:
         """For time in which nothing was measured."""
         return cls(stamp, seconds, Pose(), 1.0, _UNKNOWN_RATE)
 
+    @classmethod
+    def between(cls, before: Pose, after: Pose, stamp: int, seconds: float) -> "Step":
+        """For an estimator that gives poses. It states no deviations."""
+        forward, left, turn = before.step_to(after)
+        forward, left, _ = Pose(0, 0, -turn / 2) @ Pose(forward, left)
+        return cls(stamp, seconds, Pose(forward / seconds, left / seconds, turn / seconds))
+
+    @property
+    def is_guess(self) -> bool:
+        return self.rate_deviation >= _UNKNOWN_RATE
+
     @property
     def motion(self) -> Pose:
         """In the frame of the pose before it."""
@@ -47,7 +58,7 @@ class DeadReckoning:
     def add(self, step: Step) -> PoseEstimate:
         """The status is lost for a step that was not measured."""
         before, self.pose = self.pose, self.pose @ step.motion
-        if guessed := step.rate_deviation >= _UNKNOWN_RATE:
+        if guessed := step.is_guess:
             reach, turn = step.speed_deviation * step.seconds, step.rate_deviation * step.seconds
             self._covariance[:3, :3] += np.diag([reach, reach, min(turn, math.pi)]) ** 2
         else:

@@ -1,6 +1,6 @@
 """A recorded drive with a reference, prepared for training and calibration."""
 
-from array import array
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,12 +8,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from lodenav_core.imu_block import ImuBlock, imu_blocks
 from lodenav_core.pose import Floats
 from lodenav_core.samples import Imu
 from lodenav_core.stamps import SECOND
 from lodenav_core.trajectory import Trajectory
-from lodenav_inertial.heading import HeadingTracker, require_plausible
+from lodenav_inertial.heading import require_plausible
 from lodenav_inertial.resampling import RATE, Resampler
+from lodenav_inertial.ticks import TickStream
 
 Places = NDArray[np.complex128]  # x + iy
 
@@ -66,29 +68,23 @@ def read_drives(
     name: str, samples: Iterable[Imu], reference: Trajectory
 ) -> tuple[list[Drive], list[str]]:
     """One for each stretch between gaps, and what was wrong with the readings."""
-    tracker, stretches = HeadingTracker(None, learn_bias=False), []
-    for sample in samples:
-        if (turn := tracker.add(sample)) is None:
-            continue
-        row = (*sample.accel, *sample.gyro, turn.heading)
-        if not turn.seconds:
-            stretches.append(_Stretch(sample.stamp, Resampler(sample.stamp, row), array("d")))
-        else:
-            stretches[-1].count += 1
-            for tick in stretches[-1].resampler.add(sample.stamp, row):
-                stretches[-1].values.extend(tick)
-    require_plausible(tracker.attitude, final=True)
+    return drives_of(name, imu_blocks(samples), reference)
+
+
+def drives_of(
+    name: str, blocks: Iterable[ImuBlock], reference: Trajectory
+) -> tuple[list[Drive], list[str]]:
+    stream = TickStream(None, learn_bias=False)
+    parts: dict[Resampler, list[Floats]] = defaultdict(list)
+    counts = {}
+    for block in blocks:
+        for ticks in stream.add_block(*block):
+            parts[ticks.grid].append(np.reshape(ticks.rows, (-1, 7)))
+            counts[ticks.grid] = stream.count
+    require_plausible(stream.attitude, final=True)
     reference, drives = reference[np.argsort(reference.stamps, kind="stable")], []
-    for each in stretches:
-        if len(rows := np.array(each.values).reshape(-1, 7)) >= RATE:
-            rate = each.count * RATE / len(rows)
-            drives.append(Drive(name, each.start, rows[:, :6], rows[:, 6], rate, reference))
-    return drives, tracker.screen.troubles.warnings()
-
-
-@dataclass
-class _Stretch:
-    start: int
-    resampler: Resampler
-    values: "array[float]"
-    count: int = 0
+    for grid, count in counts.items():
+        if len(rows := np.vstack(parts[grid])) >= RATE:
+            rate = count * RATE / len(rows)
+            drives.append(Drive(name, grid.stamp_of(0), rows[:, :6], rows[:, 6], rate, reference))
+    return drives, stream.attitude.screen.troubles.warnings()

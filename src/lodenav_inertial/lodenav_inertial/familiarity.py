@@ -21,10 +21,11 @@ Ranges = Mapping[str, Sequence[float]]
 
 
 def describe(window: Floats) -> Floats:
-    """The features of two seconds of accel and gyro."""
-    spread = window.std(axis=0)
-    sizes = np.linalg.norm(spread[:3]), np.linalg.norm(spread[3:]), np.abs(window[:, 3:]).mean()
-    return np.array([*window[:, :3].mean(axis=0), *sizes])
+    """The features of two seconds of accel and gyro, or of each of several such windows."""
+    axes = np.ascontiguousarray(np.swapaxes(window, -1, -2))
+    spreads = np.sqrt(axes.var(axis=-1).reshape(*axes.shape[:-2], 2, 3).sum(axis=-1))
+    turning = np.abs(axes[..., 3:, :]).mean(axis=(-1, -2))[..., None]
+    return np.concatenate([axes[..., :3, :].mean(axis=-1), spreads, turning], axis=-1)
 
 
 def input_ranges(windows: Iterable[Floats]) -> Ranges:
@@ -43,7 +44,9 @@ class Familiarity:
         self._strange: deque[bool] = deque([False] * (_MEMORY // 2), _MEMORY)
 
     def add(self, window: Floats) -> None:
-        features = describe(window)
+        self.add_features(describe(window))
+
+    def add_features(self, features: Floats) -> None:
         outside = (features < self._low) | (features > self._high)
         self._strange.append(bool(outside.any()))
         if sum(self._strange) <= len(self._strange) / 2:

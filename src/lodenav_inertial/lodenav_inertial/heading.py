@@ -1,12 +1,16 @@
 """The angle turned about the vertical, however the IMU is mounted."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from lodenav_ahrs.attitude import AttitudeFilter
+import numpy as np
+from numpy.typing import NDArray
+
+from lodenav_ahrs.attitude import AttitudeFilter, Attitudes
 from lodenav_ahrs.calibration import ImuCalibration
 from lodenav_ahrs.settings import ImuFilterSettings
 from lodenav_core.errors import InputError
+from lodenav_core.pose import Floats
 from lodenav_core.samples import Imu
 from lodenav_core.transform import Quaternion
 
@@ -31,14 +35,30 @@ class HeadingTracker:
         """None for a reading that was skipped."""
         if (attitude := self.attitude.add(sample)) is None:
             return None
-        (x, y, z, w), (px, py, pz, pw) = attitude.sensor.rotation, self._previous
-        self._previous = attitude.sensor.rotation
+        previous, self._previous = self._previous, attitude.sensor.rotation
         if not attitude.seconds:
             return Turn(self._heading, 0.0, 0.0)
-        # The part about the world's z of the rotation from the previous attitude to this one.
-        turn = 2 * math.atan2(z * pw - w * pz + y * px - x * py, w * pw + x * px + y * py + z * pz)
+        turn = 2 * math.atan2(*_half_turn(previous, self._previous))
         self._heading += turn
         return Turn(self._heading, turn / attitude.seconds, attitude.seconds)
+
+    def add_block(
+        self, stamps: NDArray[np.int64], readings: Floats
+    ) -> tuple[Floats, Attitudes] | None:
+        """A heading for each row, on the terms of `AttitudeFilter.add_block`."""
+        if (attitudes := self.attitude.add_block(stamps, readings)) is None:
+            return None
+        rotations = np.vstack([self._previous, attitudes.rotations])
+        turns = 2 * np.arctan2(*_half_turn(rotations[:-1].T, rotations[1:].T))
+        headings = np.cumsum(np.concatenate([[self._heading], turns]))[1:]
+        self._heading, self._previous = float(headings[-1]), tuple(rotations[-1].tolist())
+        return headings, attitudes
+
+
+def _half_turn(before: Any, after: Any) -> tuple[Any, Any]:
+    """Sine and cosine of half of the turn about the world's z, between two quaternions."""
+    (px, py, pz, pw), (x, y, z, w) = before, after
+    return z * pw - w * pz + y * px - x * py, w * pw + x * px + y * py + z * pz
 
 
 def require_plausible(attitude: AttitudeFilter, *, final: bool = False) -> None:

@@ -12,6 +12,7 @@ from lodenav_core.errors import InputError
 from lodenav_core.model_folder import MANIFEST, find_model, open_network, read_manifest
 from lodenav_core.pose import Floats
 from lodenav_inertial.familiarity import FEATURES, Ranges
+from lodenav_inertial.forest.forests import Forests
 from lodenav_inertial.resampling import RATE, STEP_TICKS
 
 KIND = "inertial"
@@ -30,8 +31,23 @@ class SpeedNetwork:
 
     def __call__(self, readings: Floats) -> tuple[float, float, float]:
         """Speed over the last step, its deviation, and the gyro's bias about the vertical."""
-        inputs = readings[-self.history :].T[None].astype(np.float32)
-        speed, deviation, bias = self.session.run(None, {"imu": inputs})[0][0, :, -1].tolist()
+        return self._calibrated(*self._run(readings[-self.history :])[:, -1].tolist())
+
+    def at(self, readings: Floats, ends: range) -> list[tuple[float, float, float]]:
+        """The same for the readings before each of `ends`, which are a step apart."""
+        if len(ends) > 1 and self.history > STEP_TICKS:
+            # A network with a memory gives frames all along its input, so one pass serves.
+            first = max(ends[0] - self.history, 0)
+            frames = self._run(readings[first : ends[-1]])
+            if per_step := frames.shape[1] * STEP_TICKS // (ends[-1] - first):
+                chosen = frames[:, ::-per_step][:, : len(ends)][:, ::-1]
+                return [self._calibrated(*frame) for frame in chosen.T.tolist()]
+        return [self(readings[:end]) for end in ends]
+
+    def _run(self, readings: Floats) -> Floats:
+        return self.session.run(None, {"imu": readings.T[None].astype(np.float32)})[0][0]
+
+    def _calibrated(self, speed: float, deviation: float, bias: float) -> tuple[float, float, float]:
         bias = self.bias_weight * bias + (1 - self.bias_weight) * self.mean_bias
         return speed, deviation * self.deviation_scale, bias
 
@@ -56,6 +72,10 @@ class InertialModel:
         except Exception as error:  # ONNX Runtime's errors share no narrower base
             raise InputError(f"{path} is not a speed network: {error}") from None
         return network
+
+    def forests(self) -> Forests:
+        numbers = [self.number("forest", name) for name in ("deviation_scale", "bias_deviation")]
+        return Forests(self.folder, *numbers)
 
     def number(self, method: str, name: str) -> float:
         if method not in self.methods:

@@ -1,5 +1,9 @@
 """Puts readings of any rate on the networks' even grid."""
 
+import numpy as np
+from numpy.typing import NDArray
+
+from lodenav_core.pose import Floats
 from lodenav_core.stamps import SECOND
 
 RATE = 120
@@ -40,3 +44,17 @@ class Resampler:
             self._tick, self._cell = self._tick + 1, []
         self._cell.append(row)
         return rows
+
+    def add_block(self, stamps: NDArray[np.int64], rows: Floats) -> Floats:
+        """`add` for each row."""
+        held = len(self._cell)  # the last of them is the previous reading
+        positions = np.concatenate([[self._last[0]] * held, (stamps - self._origin) * RATE / SECOND])
+        rows, nearest = np.vstack([self._cell, rows]), (positions + 0.5).astype(np.intp)
+        cells, firsts, counts = np.unique(nearest, return_index=True, return_counts=True)
+        wanted = np.arange(self._tick, cells[-1])
+        known = slice(held - 1, None)
+        ticks = np.column_stack([np.interp(wanted, positions[known], c) for c in rows[known].T])
+        ticks[cells[:-1] - self._tick] = (np.add.reduceat(rows, firsts) / counts[:, None])[:-1]
+        self._tick, self._cell = int(cells[-1]), list(map(tuple, rows[firsts[-1] :].tolist()))
+        self._last = float(positions[-1]), self._cell[-1]
+        return ticks

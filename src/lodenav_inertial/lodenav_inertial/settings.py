@@ -8,12 +8,15 @@ from lodenav_core.settings import Settings, setting
 @dataclass(frozen=True, kw_only=True)
 class LearnedSpeedSettings(Settings):
     model: str = setting("", "A model's folder, or a shipped model's name.", fixed=True)
-    method: str = setting("inertial", "Which network.", choices=("inertial", "dnet"), fixed=True)
+    method: str = setting(
+        "inertial", "Which of the model's.", choices=("inertial", "dnet", "forest"), fixed=True
+    )
     calibration: str = setting("", "A file from `lodenav calibrate imu`.", fixed=True)
     learned_bias: bool = setting(
         True, "Until the gyro's bias is calibrated or seen at rest, use the model's.", fixed=True
     )
-    detect_stillness: bool = setting(True, "Hold the pose while the IMU is quiet.", fixed=True)
+    detect_stillness: bool = setting(True, "Hold the pose while the IMU is still.", fixed=True)
+    correct_heading: bool = setting(True, "forest: apply its heading correction.", fixed=True)
     imu_topic: str = setting("imu/data_raw", "Where raw readings arrive.", fixed=True)
     base_frame_id: str = setting("base_link", "The frame that moves.", fixed=True)
 
@@ -27,3 +30,38 @@ class DeadReckoningSettings(Settings):
 @dataclass(frozen=True, kw_only=True)
 class StrapdownSettings(Settings):
     dimensions: int = setting(2, "2 assumes a level floor; 3 assumes nothing.", "", (2, 3))
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReconstructionSettings(Settings):
+    cost: str = setting(
+        "weighted", "By the estimator's uncertainty, or Cole et al.'s.", choices=("weighted", "paper")
+    )
+    fix_yaw_deviation: float = setting(
+        0.05, "Of a fix's heading, unless it states its own.", "rad", (1e-4, 10)
+    )
+    scale_deviation: float = setting(0.03, "How far off all speeds may be, as a share.", "", (0, 1))
+    scale_seconds: float = setting(200.0, "How long such an error lasts.", "s", (1, 1e9))
+    bias_seconds: float = setting(300.0, "How long an error of the gyro's bias lasts.", "s", (1, 1e9))
+    gyro_scale_deviation: float = setting(
+        0.005, "How far off all turns may be, as a share.", "", (0, 1)
+    )
+    wander_seconds: float = setting(
+        20.0, "The heading wanders as far in this time as the bias turns it.", "s", (0, 1e6)
+    )
+    error_seconds: float = setting(
+        2.0, "How long a passing error of speed or direction lasts.", "s", (0.01, 1e3)
+    )
+    sideways_share: float = setting(
+        1.0, "Passing errors across the path, over those along it.", "", (0.01, 100)
+    )
+    speed_deviation: float = setting(
+        0.2, "As a share of the speed, if the estimator states none.", "", (1e-3, 10)
+    )
+    bias_deviation: float = setting(
+        0.005, "Of the turn rate, if the estimator states none.", "rad/s", (1e-7, 0.4)
+    )
+    global_frame_id: str = setting("map", "The node's frame for fixes and the path.", fixed=True)
+    history_seconds: float = setting(
+        18_000.0, "How much odometry the node keeps.", "s", (1, 1e6), fixed=True
+    )

@@ -1,0 +1,1 @@
+"""The path between known poses. docs/reconstruction.md describes the method."""

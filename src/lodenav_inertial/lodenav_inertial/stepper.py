@@ -1,0 +1,41 @@
+"""What the learned methods share: they turn ticks of accel, gyro and heading into steps."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from typing import ClassVar
+
+from lodenav_core.pose import Floats
+from lodenav_inertial.dead_reckoning import Step
+from lodenav_inertial.familiarity import Familiarity
+from lodenav_inertial.model import InertialModel
+from lodenav_inertial.settings import LearnedSpeedSettings
+
+STILL_RATE = math.radians(3.0), math.radians(0.5)  # before and after the bias is known
+MEASURED_BIAS_DEVIATION = math.radians(0.1)
+UNKNOWN_BIAS_DEVIATION = math.radians(0.5)
+
+StampOf = Callable[[int], int]  # from a tick
+
+
+class Stepper(ABC):
+    removes_bias: ClassVar[bool] = False  # wants the gyro's readings less their bias
+
+    def __init__(self, model: InertialModel, settings: LearnedSpeedSettings) -> None:
+        self.familiarity = Familiarity(model.input_ranges)
+        self.tick = 0  # where the latest step ended
+        self.heading = 0.0  # the gyro's, there
+        self._settings = settings
+
+    @property
+    @abstractmethod
+    def wanted(self) -> int:
+        """How many more ticks the next step needs."""
+
+    @abstractmethod
+    def restart(self) -> None:
+        """The next tick is tick 0."""
+
+    @abstractmethod
+    def take(self, ticks: Floats, stamp_of: StampOf, *, bias_known: bool) -> Iterator[Step]:
+        """As each step is yielded, `familiarity` is as it was for that step."""

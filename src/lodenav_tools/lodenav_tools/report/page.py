@@ -46,10 +46,12 @@ class Page:
     def figure(self, figure: Figure, description: str) -> None:
         self._parts.append(f'<p><img alt="{escape(description)}" src="{_as_url(figure)}"></p>')
 
-    def animation(self, background: Figure, scene: Mapping[str, object]) -> None:
-        """`scene` is as animation.js expects it."""
+    def animation(
+        self, background: Figure, scene: Mapping[str, object], drawing: str = "animation.js"
+    ) -> None:
+        """`scene` is as the script `drawing`, beside this file, expects it."""
         data = json.dumps({**scene, "background": _as_url(background)}, separators=(",", ":"))
-        script = Path(__file__).with_name("animation.js").read_text()
+        script = "".join(Path(__file__).with_name(n).read_text() for n in ("player.js", drawing))
         self._parts.append(
             '<p><canvas id="stage"></canvas></p><p><button id="play">Pause</button> '
             '<input id="time" type="range" value="0" aria-label="Time" style="width:70%"> '

@@ -2,7 +2,7 @@
 <package format="3">
   <name>lodenav_inertial</name>
   <version>0.1.0</version>
-  <description>Positioning from an IMU alone: learned speed and dead reckoning.</description>
+  <description>Positioning from an IMU alone: learned speed, dead reckoning and reconstruction.</description>
   <maintainer email="maintainers@lodenav.example">Lodenav maintainers</maintainer>
   <license>Apache-2.0</license>
   <exec_depend>geometry_msgs</exec_depend>
@@ -14,7 +14,8 @@
   <exec_depend>rclpy</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_msgs</exec_depend>
-  <!-- From pip: onnxruntime; for training, onnx and torch -->
+  <exec_depend>std_srvs</exec_depend>
+  <!-- From pip: numba, onnxruntime; for training, onnx, scikit-learn and torch -->
   <export>
     <build_type>ament_python</build_type>
   </export>

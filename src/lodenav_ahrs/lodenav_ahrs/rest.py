@@ -24,6 +24,7 @@ class RestBias:
         self.known = bias is not None
         self.up: Vector | None = None  # the mean acceleration at rest
         self.seconds = 0.0  # of rest learned from
+        self.largest_bias = float(_LARGEST_BIAS)
         self._readings: list[tuple[float, ...]] = []
         self._elapsed = 0.0
         self._quiet: list[Floats] = []
@@ -58,7 +59,7 @@ class RestBias:
 
     def _close_block(self, readings: Floats) -> None:
         mean = readings.sum(axis=0) / len(readings)
-        limit = _LARGEST_DRIFT if self._blocks else _LARGEST_BIAS
+        limit = _LARGEST_DRIFT if self._blocks else self.largest_bias
         if np.abs(mean[3:] - self.bias).max() > limit or not is_quiet(readings):
             self._quiet = []
             return

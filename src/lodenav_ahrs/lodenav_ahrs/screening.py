@@ -85,7 +85,7 @@ class ImuScreen:
         return seconds
 
     def intervals(self, stamps: NDArray[np.int64], readings: Floats) -> Floats | None:
-        """`interval` for rows of accel and gyro, if they simply carry on. Otherwise it takes none."""
+        """`interval` for rows of accel and gyro, if they simply carry on. Else it takes none."""
         if self._last is None or self._before_gap is not None or math.isinf(self._period):
             return None
         seconds = np.diff(stamps, prepend=self._last) / SECOND
@@ -112,7 +112,9 @@ class ImuScreen:
             troubles.gaps, troubles.gap_seconds = troubles.gaps + 1, troubles.gap_seconds + seconds
             return 0.0
         troubles.hiccups += seconds > max(_HICCUP_SECONDS, _HICCUP_PERIODS * period)
-        self._period = seconds if math.isinf(period) else period + (seconds - period) / _PERIOD_MEMORY
+        self._period = (
+            seconds if math.isinf(period) else period + (seconds - period) / _PERIOD_MEMORY
+        )
         return seconds
 
 

@@ -34,6 +34,7 @@ class LearnedSpeed:
         self._stepper = kind(model, settings)
         self._stream = TickStream(calibration, learn_bias=True, remove_bias=kind.removes_bias)
         self.attitude = self._stream.attitude
+        self.attitude.rest.largest_bias = kind.largest_bias
         self._grid: Resampler | None = None
         self._pending: list[Row] = []
         self._latest = Step(0, 0.0, Pose())

@@ -47,7 +47,9 @@ class SpeedNetwork:
     def _run(self, readings: Floats) -> Floats:
         return self.session.run(None, {"imu": readings.T[None].astype(np.float32)})[0][0]
 
-    def _calibrated(self, speed: float, deviation: float, bias: float) -> tuple[float, float, float]:
+    def _calibrated(
+        self, speed: float, deviation: float, bias: float
+    ) -> tuple[float, float, float]:
         bias = self.bias_weight * bias + (1 - self.bias_weight) * self.mean_bias
         return speed, deviation * self.deviation_scale, bias
 

@@ -48,7 +48,9 @@ class Resampler:
     def add_block(self, stamps: NDArray[np.int64], rows: Floats) -> Floats:
         """`add` for each row."""
         held = len(self._cell)  # the last of them is the previous reading
-        positions = np.concatenate([[self._last[0]] * held, (stamps - self._origin) * RATE / SECOND])
+        positions = np.concatenate(
+            [[self._last[0]] * held, (stamps - self._origin) * RATE / SECOND]
+        )
         rows, nearest = np.vstack([self._cell, rows]), (positions + 0.5).astype(np.intp)
         cells, firsts, counts = np.unique(nearest, return_index=True, return_counts=True)
         wanted = np.arange(self._tick, cells[-1])

@@ -35,14 +35,18 @@ class StrapdownSettings(Settings):
 @dataclass(frozen=True, kw_only=True)
 class ReconstructionSettings(Settings):
     cost: str = setting(
-        "weighted", "By the estimator's uncertainty, or Cole et al.'s.", choices=("weighted", "paper")
+        "weighted",
+        "By the estimator's uncertainty, or Cole et al.'s.",
+        choices=("weighted", "paper"),
     )
     fix_yaw_deviation: float = setting(
         0.05, "Of a fix's heading, unless it states its own.", "rad", (1e-4, 10)
     )
     scale_deviation: float = setting(0.03, "How far off all speeds may be, as a share.", "", (0, 1))
     scale_seconds: float = setting(200.0, "How long such an error lasts.", "s", (1, 1e9))
-    bias_seconds: float = setting(300.0, "How long an error of the gyro's bias lasts.", "s", (1, 1e9))
+    bias_seconds: float = setting(
+        300.0, "How long an error of the gyro's bias lasts.", "s", (1, 1e9)
+    )
     gyro_scale_deviation: float = setting(
         0.005, "How far off all turns may be, as a share.", "", (0, 1)
     )
@@ -61,7 +65,12 @@ class ReconstructionSettings(Settings):
     bias_deviation: float = setting(
         0.005, "Of the turn rate, if the estimator states none.", "rad/s", (1e-7, 0.4)
     )
-    global_frame_id: str = setting("map", "The node's frame for fixes and the path.", fixed=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReconstructionNodeSettings(ReconstructionSettings):
+    global_frame_id: str = setting("map", "The frame of the fixes and the path.", fixed=True)
+    max_path_poses: int = setting(2000, "The path is thinned to this, and the fixes.", "", (2, 1e5))
     history_seconds: float = setting(
-        18_000.0, "How much odometry the node keeps.", "s", (1, 1e6), fixed=True
+        18_000.0, "How much odometry is kept.", "s", (1, 1e6), fixed=True
     )

@@ -20,6 +20,7 @@ StampOf = Callable[[int], int]  # from a tick
 
 class Stepper(ABC):
     removes_bias: ClassVar[bool] = False  # wants the gyro's readings less their bias
+    largest_bias: ClassVar[float] = math.radians(3.0)  # a faster, steady reading is a turn
 
     def __init__(self, model: InertialModel, settings: LearnedSpeedSettings) -> None:
         self.familiarity = Familiarity(model.input_ranges)

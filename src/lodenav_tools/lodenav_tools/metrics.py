@@ -15,7 +15,7 @@ _SAME_TIME = SECOND // 100
 _MAX_INTERPOLATED_GAP = SECOND * 11 // 10  # a 1 Hz reference, with jitter
 _RELATIVE_DISTANCE = 1.0
 _ALIGNMENT_DISTANCE = 5.0
-_CHI_SQUARED_95 = 5.991  # two degrees of freedom
+CHI_SQUARED_95 = 5.991  # two degrees of freedom
 
 Rows = NDArray[np.intp]
 
@@ -130,7 +130,13 @@ def coverage_95(offsets: Floats, spreads: Floats) -> float:
     """How often the truth is inside the stated 95% ellipse. `spreads` has xx, xy and yy."""
     (x, y), (xx, xy, yy) = offsets.T[:2], spreads.T
     squared = (yy * x * x - 2 * xy * x * y + xx * y * y) / (xx * yy - xy * xy)
-    return float(np.mean(squared <= _CHI_SQUARED_95))
+    return float(np.mean(squared <= CHI_SQUARED_95))
+
+
+def radius_95(spreads: Floats) -> Floats:
+    """The long half-axis of the 95% ellipse."""
+    xx, xy, yy = spreads.T
+    return np.asarray(2.448 * np.sqrt((xx + yy) / 2 + np.hypot((xx - yy) / 2, xy)))
 
 
 def _relative_errors(pairs: Pairs) -> Floats:

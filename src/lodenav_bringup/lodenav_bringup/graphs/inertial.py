@@ -3,8 +3,10 @@
 from lodenav_bringup.graph import (
     Arguments,
     Graph,
+    NodeKind,
     Parameters,
     file_path,
+    flag,
 )
 from lodenav_bringup.graphs.kinds import DEAD_RECKONING, IMU_FILTER, LEARNED_SPEED, PLAYER
 from lodenav_bringup.graphs.timing import (
@@ -14,16 +16,25 @@ from lodenav_bringup.graphs.timing import (
     set_up_player,
 )
 from lodenav_core.errors import InputError
+from lodenav_inertial.settings import ReconstructionNodeSettings
 from lodenav_logs.formats import open_log
 from lodenav_logs.log import IMU
 from lodenav_logs.sources import Sources
+
+RECONSTRUCTION = NodeKind(
+    "reconstruction",
+    "lodenav_inertial",
+    "reconstruction",
+    "ReconstructionNode",
+    ReconstructionNodeSettings(),
+)
 
 
 def _inertial(arguments: Arguments, parameters: Parameters) -> None:
     set_sim_time(arguments, parameters)
     set_up_player(arguments, parameters)
     speed, orientation = parameters["learned_speed"], parameters["imu_filter"]
-    speed |= {name: arguments[name] for name in ("model", "imu_topic") if name in arguments}
+    speed |= {key: arguments[key] for key in ("model", "method", "imu_topic") if key in arguments}
     if not speed.get("model"):
         raise InputError("a model is needed: add model:=DIR, from `lodenav train inertial`")
     if "calibration" in arguments:
@@ -38,14 +49,18 @@ def _inertial(arguments: Arguments, parameters: Parameters) -> None:
     orientation.setdefault("publish_tf", False)  # the IMU's frame hangs from the base
     if str(orientation["imu_topic"]).strip("/") == "imu/data":  # already filtered
         del parameters["imu_filter"]
+    if "reconstruct" in arguments and not flag(arguments, "reconstruct"):
+        del parameters["reconstruction"]
 
 
 GRAPHS = {
     "inertial": Graph(
         "Orientation, speed and odometry from an IMU alone. The player runs only with `log`.",
-        (IMU_FILTER, LEARNED_SPEED, DEAD_RECKONING, PLAYER),
+        (IMU_FILTER, LEARNED_SPEED, DEAD_RECKONING, RECONSTRUCTION, PLAYER),
         {
             "model": "A model's folder, or a shipped model's name.",
+            "method": "Which of the model's: inertial, dnet or forest.",
+            "reconstruct": "false leaves out the node that corrects the path between fixes.",
             "calibration": "A file from `lodenav calibrate imu`.",
             "imu_topic": "The raw Imu topic.",
             **SIM_TIME_ARGUMENT,

@@ -1,6 +1,7 @@
 """Two steps a second from the forests. Each is known a quarter of a second after it ends."""
 
 import cmath
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -26,6 +27,7 @@ def mean_headings(headings: Floats) -> Floats:
 
 class ForestSteps(Stepper):
     removes_bias = True
+    largest_bias = math.radians(4.0)  # a BMI160 may have 3°/s even before it warms up
 
     def __init__(self, model: InertialModel, settings: LearnedSpeedSettings) -> None:
         super().__init__(model, settings)

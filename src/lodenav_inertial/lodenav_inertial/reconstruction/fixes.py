@@ -14,7 +14,7 @@ from lodenav_inertial.drive import Places
 from lodenav_inertial.reconstruction.motion import Motion, Rows
 
 MAX_FIXES = 20_000
-_JUST_OUTSIDE = SECOND // 4  # two recorders seldom start and stop on the same tick
+JUST_OUTSIDE = SECOND // 4  # two recorders seldom start and stop on the same tick
 
 
 @dataclass(frozen=True)
@@ -48,12 +48,16 @@ class Anchors(NamedTuple):
     yaw_deviations: Floats
 
 
+def shows_direction(fixes: Sequence[Fix]) -> bool:
+    return any(fix.yaw is not None or (fix.x, fix.y) != (fixes[0].x, fixes[0].y) for fix in fixes)
+
+
 def within(fixes: Iterable[Fix], first: int, last: int) -> list[Fix]:
     """In time order. Raises `InputError` for one outside these stamps."""
     ordered = sorted(fixes, key=lambda fix: fix.stamp)
     if not 0 < len(ordered) <= MAX_FIXES:
         raise InputError(f"a path needs from 1 to {MAX_FIXES:,} fixes, not {len(ordered):,}")
-    outside = [f for f in ordered if not first - _JUST_OUTSIDE <= f.stamp <= last + _JUST_OUTSIDE]
+    outside = [f for f in ordered if not first - JUST_OUTSIDE <= f.stamp <= last + JUST_OUTSIDE]
     if outside:
         fix, others = outside[0], len(outside) - 1
         side = "before its start" if fix.stamp < first else "after its end"

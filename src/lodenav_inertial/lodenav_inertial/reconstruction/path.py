@@ -12,7 +12,7 @@ from lodenav_inertial.dead_reckoning import Step
 from lodenav_inertial.drive import Places
 from lodenav_inertial.reconstruction import checks
 from lodenav_inertial.reconstruction.costs import EXACT, paper_cost, weighted_cost
-from lodenav_inertial.reconstruction.fixes import Anchors, Fix, anchored, within
+from lodenav_inertial.reconstruction.fixes import Anchors, Fix, anchored, shows_direction, within
 from lodenav_inertial.reconstruction.headings import detrending, first_guess
 from lodenav_inertial.reconstruction.motion import Motion, Rows, summed
 from lodenav_inertial.reconstruction.solver import Solver
@@ -44,7 +44,7 @@ def reconstruct(
     ordered, anchors = [ordered[i] for i in kept], Anchors._make(each[kept] for each in anchors)
     origin = anchors.places[0]  # map coordinates would cost the solver its precision
     anchors = anchors._replace(places=anchors.places - origin)
-    if np.isnan(anchors.yaws).all() and not anchors.places.any():
+    if not shows_direction(ordered):
         raise InputError("the fixes do not show which way the path runs: one needs a heading")
 
     # The weighted cost is solved in any case, as only it can judge the fixes and give a band.
@@ -109,7 +109,9 @@ def _faded(motion: Motion, anchors: Anchors, misses: Floats) -> Floats:
 
 
 def _at_poses(motion: Motion, knots: Rows, covariances: Floats) -> Floats:
-    columns = [np.interp(motion.times, motion.times[knots], c) for c in covariances.reshape(-1, 9).T]
+    columns = [
+        np.interp(motion.times, motion.times[knots], c) for c in covariances.reshape(-1, 9).T
+    ]
     return np.column_stack(columns).reshape(-1, 3, 3) + EXACT**2 * np.eye(3)
 
 

@@ -32,21 +32,7 @@ def eliminate(costs: Floats, transitions: Floats, weights: Floats, targets: Floa
         for i in range(3):
             form[i, i] += weights[stage, i]
             form[ONE, i] -= weights[stage, i] * targets[stage, i]
-        transition = transitions[stage]
-        product[:] = 0
-        for i in range(STATE):
-            for j in range(STATE):
-                entry = form[max(i, j), min(i, j)]  # only the lower triangle is kept
-                for k in range(SIZE):
-                    product[i, k] += entry * transition[j, k]
-        for i in range(SIZE):
-            for k in range(SIZE):
-                form[i, k] = costs[stage, i, k]
-            for j in range(STATE):
-                entry = transition[j, i]
-                if entry != 0:
-                    for k in range(SIZE):
-                        form[i, k] += entry * product[j, k]
+        _take_back(form, costs[stage], transitions[stage], product)
         for last in range(SIZE - 1, STATE - 1, -1):
             rule = rules[stage, last - STATE]
             variance = 1 / max(form[last, last], 1e-12)
@@ -58,6 +44,25 @@ def eliminate(costs: Floats, transitions: Floats, weights: Floats, targets: Floa
                     form[i, k] += entry * form[last, k]
         form[ONE, ONE] = 0
     return rules
+
+
+@compiled
+def _take_back(form: Floats, cost: Floats, transition: Floats, product: Floats) -> None:
+    """From the cost of the state that a stage hands on, that of its z."""
+    product[:] = 0
+    for i in range(STATE):
+        for j in range(STATE):
+            entry = form[max(i, j), min(i, j)]  # only the lower triangle is kept
+            for k in range(SIZE):
+                product[i, k] += entry * transition[j, k]
+    for i in range(SIZE):
+        for k in range(SIZE):
+            form[i, k] = cost[i, k]
+        for j in range(STATE):
+            entry = transition[j, i]
+            if entry != 0:
+                for k in range(SIZE):
+                    form[i, k] += entry * product[j, k]
 
 
 @compiled

@@ -1,1 +1,1 @@
-"""Training, the only part that imports torch."""
+"""Training, the only part that imports torch and scikit-learn."""

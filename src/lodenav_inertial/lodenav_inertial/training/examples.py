@@ -11,7 +11,7 @@ from lodenav_inertial.drive import Drive
 from lodenav_inertial.resampling import RATE, STEP_SECONDS
 
 FRAME_TICKS = 12  # labels and outputs are this far apart, so that steps overlap by half
-_FASTEST = 30.0  # m/s; above it, the reference jumped
+FASTEST = 30.0  # m/s; above it, the reference jumped
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +30,7 @@ class Example:
         middles = ends - STEP_SECONDS / 2
         heading = self.drive.heading_at(middles) + np.interp(middles, *self.drift[:2])
         speeds = np.abs(moves) / STEP_SECONDS * np.sign((moves * np.exp(-1j * heading)).real)
-        return np.where(np.abs(speeds) < _FASTEST, speeds, np.nan)
+        return np.where(np.abs(speeds) < FASTEST, speeds, np.nan)
 
     def part(self, first: int, end: int) -> "Example":
         drive = self.drive

@@ -5,6 +5,7 @@ import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -17,11 +18,13 @@ from lodenav_core.model_folder import write_manifest
 from lodenav_core.pose import Floats
 from lodenav_inertial.drive import Drive
 from lodenav_inertial.familiarity import WINDOW_TICKS, input_ranges
+from lodenav_inertial.forest.forests import Forests
 from lodenav_inertial.model import KIND
 from lodenav_inertial.morpi import fit_gain
 from lodenav_inertial.resampling import RATE, STEP_TICKS
 from lodenav_inertial.training import validation
 from lodenav_inertial.training.examples import Example
+from lodenav_inertial.training.forest_examples import label_windows
 from lodenav_inertial.training.loop import export, fit
 from lodenav_inertial.training.recipes import MIN_TICKS, RECIPES
 
@@ -67,6 +70,8 @@ class Trainer:
         for method in methods:
             if method == "morpi":
                 result.manifest["methods"][method] = self._morpi_gains()
+            elif method == "forest":
+                self._train_forests(folder, progress, result)
             else:
                 self._train_network(method, folder, checkpoints, progress, result)
         write_manifest(folder, KIND, result.manifest)
@@ -95,6 +100,23 @@ class Trainer:
         )
         result.predictions[method] = predictions
         export(network, folder / f"{method}.onnx")
+
+    def _train_forests(self, folder: Path, progress: Progress, result: Training) -> None:
+        from lodenav_inertial.training import forests  # only they need scikit-learn
+
+        labelled = cache(partial(label_windows, brisk=self._brisk))
+        with progress("forest without the held-out runs") as show:
+            forests.grow([*map(labelled, self._training)], folder, self._effort, self._seed, show)
+        first = Forests(folder, 1.0, 0.0)
+        predictions = [forests.predict(first, each, labelled(each)) for each in self._held_out]
+        everything = list(map(labelled, self._examples))
+        with progress("forest on all runs") as show:
+            forests.grow(everything, folder, self._effort, self._seed, show)
+        scale = validation.calibrate(predictions, self._training, self._examples)["deviation_scale"]
+        numbers = {"deviation_scale": scale, "bias_deviation": forests.bias_deviation(everything)}
+        result.manifest["methods"]["forest"] = numbers
+        result.manifest["validation"]["forest"] = validation.score(predictions, scale)
+        result.predictions["forest"] = predictions
 
     def _morpi_gains(self) -> dict[str, float]:
         drives = [each.drive for each in self._examples]

@@ -2,9 +2,10 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +14,6 @@ from lodenav_core.errors import InputError
 from lodenav_core.pose import Floats
 from lodenav_core.stamps import SECOND, parse_stamp
 from lodenav_core.transform import GRAVITY
-from lodenav_logs.tables.table import Table
 
 _DEGREE = math.pi / 180
 _TIME_UNITS = {
@@ -36,33 +36,33 @@ _LENGTH_UNITS = {"m": 1.0, "metres": 1.0, "meters": 1.0, "cm": 0.01, "mm": 0.001
 
 
 @dataclass(frozen=True)
-class _Quantity:
+class Quantity:
     names: str  # a pattern
     axes: str
     units: dict[str, float]
 
 
-_QUANTITIES = {
-    "time": _Quantity(
+QUANTITIES = {
+    "time": Quantity(
         "t|time|timestamps?|stamp|epoch|unixtime|sampletimefine|datetime|millis|micros",
         "",
         _TIME_UNITS,
     ),
-    "elapsed": _Quantity("elapsed(time)?|secondselapsed|seconds|secs?", "", _TIME_UNITS),
-    "accel": _Quantity("a|ars+|acc(el(erometer)?)?|(linear)?acceleration", "xyz", _ACCEL_UNITS),
-    "free_accel": _Quantity("freeacc(el(eration)?)?", "xyz", _ACCEL_UNITS),
-    "gyro": _Quantity(
+    "elapsed": Quantity("elapsed(time)?|secondselapsed|seconds|secs?", "", _TIME_UNITS),
+    "accel": Quantity("a|ars+|acc(el(erometer)?)?|(linear)?acceleration", "xyz", _ACCEL_UNITS),
+    "free_accel": Quantity("freeacc(el(eration)?)?", "xyz", _ACCEL_UNITS),
+    "gyro": Quantity(
         "g|w|wrs+|omega|gyr(o(scope)?)?|ang(ular)?(vel(ocity)?|rate)|as", "xyz", _GYRO_UNITS
     ),
-    "field": _Quantity("m|h|mag(n|netometer|netic(field)?)?", "xyz", _FIELD_UNITS),
-    "euler": _Quantity("euler", "xyz", _ANGLE_UNITS),
-    "quaternion": _Quantity("q|quat(ernion)?|(pose)*orientation", "xyzw", {}),
-    "position": _Quantity("|p|t|pos|(pose)*position", "xyz", _LENGTH_UNITS),
-    "east": _Quantity("e|east(ing)?", "", _LENGTH_UNITS),
-    "north": _Quantity("n|north(ing)?", "", _LENGTH_UNITS),
-    "latitude": _Quantity("lat(itude)?", "", {"deg": 1.0, "degrees": 1.0}),
-    "longitude": _Quantity("lon(g(itude)?)?", "", {"deg": 1.0, "degrees": 1.0}),
-    "yaw": _Quantity("yaw|theta", "", _ANGLE_UNITS),
+    "field": Quantity("m|h|mag(n|netometer|netic(field)?)?", "xyz", _FIELD_UNITS),
+    "euler": Quantity("euler", "xyz", _ANGLE_UNITS),
+    "quaternion": Quantity("q|quat(ernion)?|(pose)*orientation", "xyzw", {}),
+    "position": Quantity("|p|t|pos|(pose)*position", "xyz", _LENGTH_UNITS),
+    "east": Quantity("e|east(ing)?", "", _LENGTH_UNITS),
+    "north": Quantity("n|north(ing)?", "", _LENGTH_UNITS),
+    "latitude": Quantity("lat(itude)?", "", {"deg": 1.0, "degrees": 1.0}),
+    "longitude": Quantity("lon(g(itude)?)?", "", {"deg": 1.0, "degrees": 1.0}),
+    "yaw": Quantity("yaw|theta", "", _ANGLE_UNITS),
 }
 _PLAIN_ORDERS = {
     3: "t x y",
@@ -81,15 +81,22 @@ class Column:
     scale: float | None  # to SI units, if the unit is stated
 
 
+class Headed(Protocol):
+    headers: list[list[str]]  # each line that could be the header, nearest to the data first
+    width: int
+    fewest_numbers: int
+
+
 class Columns:
     """Found by keys such as "time" and "accel.x"."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Headed, quantities: Mapping[str, Quantity] = QUANTITIES) -> None:
         """Raises `InputError` for a name that is given twice or a unit that is not known."""
         self._found: dict[str, Column] = {}
+        self._quantities = quantities
         self.names = table.headers[0] if table.headers else []
         for row, names in enumerate(table.headers):
-            if sum(_identify(name) is not None for name in names) >= 3:
+            if sum(bool(_identify(name, quantities)) for name in names) >= table.fewest_numbers:
                 self.names = names
                 self._assign(names, table.headers[row - 1] if row else [])
                 return
@@ -133,11 +140,11 @@ class Columns:
     def _assign(self, names: list[str], units: list[str]) -> None:
         for index, name in enumerate(names):
             unit = units[index].strip("()[] ") if index < len(units) else ""
-            found = _identify(f"{name} ({unit})" if unit else name)
+            found = _identify(f"{name} ({unit})" if unit else name, self._quantities)
             if found is None:
                 continue
             key, unit = found
-            known = _QUANTITIES[key.partition(".")[0]].units
+            known = self._quantities[key.partition(".")[0]].units
             if key == "time" and key in self._found:  # MetaWear has both an epoch and a date
                 continue
             if key in self._found:
@@ -180,6 +187,11 @@ class Clock:
         return times.astype(np.int64) * unit if largest < 1e13 and not (times % 1).any() else None
 
 
+def is_time(name: str) -> bool:
+    found = _identify(name)
+    return found is not None and found[0] in ("time", "elapsed")
+
+
 def _keys(quantity: str, axes: str) -> list[str]:
     return [f"{quantity}.{axis}" for axis in axes] or [quantity]
 
@@ -191,16 +203,16 @@ def _squashed(text: str) -> str:
     return re.sub("[^a-z0-9]", "", text)
 
 
-def _identify(name: str) -> tuple[str, str] | None:
+def _identify(name: str, quantities: Mapping[str, Quantity] = QUANTITIES) -> tuple[str, str] | None:
     """A column's key and its unit, which is in brackets or ends the name."""
     bracketed = _BRACKETS.search(name[:200])
     unit = _squashed(bracketed[1]) if bracketed else ""
     word = re.sub("^(field|imu|header)+(?=..)|axis", "", _squashed(_BRACKETS.sub("", name[:200])))
     if word in ("x", "y", "z") and unit:  # MetaWear says by the unit alone what an axis measures
         for sensor in ("accel", "gyro", "field"):
-            if unit in _QUANTITIES[sensor].units:
+            if sensor in quantities and unit in quantities[sensor].units:
                 return f"{sensor}.{word}", unit
-    for key, quantity in _QUANTITIES.items():
+    for key, quantity in quantities.items():
         axis = f"[{quantity.axes}]" if quantity.axes else ""
         suffix = f"(?P<unit>{'|'.join(quantity.units)})?"
         for form in (f"({quantity.names})(?P<axis>{axis})", f"(?P<axis>{axis})({quantity.names})"):

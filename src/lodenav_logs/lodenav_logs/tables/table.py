@@ -13,14 +13,14 @@ from lodenav_core.errors import InputError
 from lodenav_core.pose import Floats
 from lodenav_logs.text_file import TextFile
 
-_LINES_TO_SURVEY = 200
+LINES_TO_SURVEY = 200
 _BATCH = 4096
 _NOT_PLAIN = ('"', "#", "%", "//")
-_SEPARATORS = ("\t", ";", "|", ",", " ")
+SEPARATORS = ("\t", ";", "|", ",", " ")
 _NUMBER = re.compile(
     r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|[-+]?(nan|inf(inity)?)", re.IGNORECASE
 )
-_COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?])|//|%)")  # but not a spreadsheet's #REF!
+COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?])|//|%)")  # but not a spreadsheet's #REF!
 _BRACKETED = re.compile(r"\s+(?=[(\[])")
 
 Line = tuple[int, str, float]  # its number, its text, and the share of the file read
@@ -31,17 +31,18 @@ class NotATableError(InputError):
 
 
 class Table:
-    def __init__(self, file: TextFile, path: Path) -> None:
+    def __init__(self, file: TextFile, path: Path, fewest_numbers: int = 3) -> None:
         self._file = file
+        self.fewest_numbers = fewest_numbers  # in a row, and so of known names in the header
         self.progress = 0.0
-        head = [(number, line) for number, line, _ in islice(file.lines(), _LINES_TO_SURVEY)]
-        data = [(number, line) for number, line in head if not _COMMENT.match(line)]
+        head = [(number, line) for number, line, _ in islice(file.lines(), LINES_TO_SURVEY)]
+        data = [(number, line) for number, line in head if not COMMENT.match(line)]
         # The last lines are past any title, and the right separator finds most numbers in them.
-        found = [sum(_numbers(_split(line, each)) for _, line in data[-9:]) for each in _SEPARATORS]
-        self._separator = _SEPARATORS[found.index(max(found))]
+        found = [sum(_numbers(_split(line, each)) for _, line in data[-9:]) for each in SEPARATORS]
+        self._separator = SEPARATORS[found.index(max(found))]
         width = max((_numbers(self.split(line)) for _, line in data[-9:]), default=0)
-        if width < 3:
-            raise NotATableError(f"{path}: it holds no rows of three or more numbers")
+        if width < fewest_numbers:
+            raise NotATableError(f"{path}: it holds no rows of {fewest_numbers} or more numbers")
         self._first, line = next(each for each in data if _numbers(self.split(each[1])) > width / 2)
         self.width = len(_trimmed(self.split(line)))
         # Each line that could be the header, nearest to the data first.
@@ -76,7 +77,7 @@ class Table:
         commas = self._separator != ","
         for number, line, share in lines:
             self.progress = share
-            if number >= self._first and not _COMMENT.match(line):
+            if number >= self._first and not COMMENT.match(line):
                 cells = self.split(line.partition(" #")[0])
                 if commas or '"' in line:
                     cells = [cell.replace(",", ".") for cell in cells]

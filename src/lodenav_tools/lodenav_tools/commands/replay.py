@@ -58,6 +58,22 @@ def replay(
         Triple | None,
         typer.Option(metavar="X Y YAW", help="The scanner on the base, if the log does not say."),
     ] = None,
+    final_pose: Annotated[
+        Triple | None,
+        typer.Option(metavar="X Y YAW", help="The last pose. The path is bent to end there."),
+    ] = None,
+    fixes: Annotated[
+        str | None,
+        typer.Option(metavar="CSV", help="Known places to pass through: t,x,y and perhaps yaw."),
+    ] = None,
+    cost: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="How to bend it: weighted (the default) or paper."),
+    ] = None,
+    events: Annotated[
+        str | None,
+        typer.Option(metavar="CSV", help="Things to place on the path: t, and any other columns."),
+    ] = None,
     overwrite: Overwrite = False,
     as_json: Json = False,
 ) -> None:
@@ -80,6 +96,10 @@ def replay(
         calibration=calibration,
         motion=motion,
         sensors=sensors,
+        final_pose=final_pose,
+        fixes=fixes,
+        cost=cost,
+        events=events,
     )
     runs, metrics = session.replay(arguments, out, overwrite=overwrite)
     if as_json:

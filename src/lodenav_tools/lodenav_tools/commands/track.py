@@ -1,5 +1,60 @@
 """lodenav track"""
 
+from pathlib import Path
+from typing import Annotated
 
-def track() -> None:
-    raise NotImplementedError
+import typer
+
+from lodenav_tools.commands.options import Json, Overwrite, Topics
+from lodenav_tools.output_folder import unused
+from lodenav_tools.terminal import print_json, print_table, printable
+
+
+def track(
+    video: Annotated[Path, typer.Argument(help="From a fixed camera above the arena.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="By default, a new folder in out/.")
+    ] = None,
+    arena: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="YAML",
+            help="Known points of the floor. By default, arena.yaml beside the video.",
+        ),
+    ] = None,
+    imu: Annotated[
+        Path | None,
+        typer.Option(metavar="LOG", help="Put the poses on this log's clock, by the taps."),
+    ] = None,
+    taps: Annotated[
+        str | None,
+        typer.Option(metavar="LIST", help="Their times in the video, in s, if they are not found."),
+    ] = None,
+    marker: Annotated[
+        str, typer.Option(metavar="COLOUR", help="A name, or a hue in degrees.")
+    ] = "blue",
+    still_speed: Annotated[
+        float, typer.Option(metavar="M/S", help="Anything slower counts as not moving.")
+    ] = 0.003,
+    fix_every: Annotated[
+        float | None,
+        typer.Option(metavar="S", help="For fixes.csv, which otherwise has the two ends."),
+    ] = None,
+    topic: Topics = None,
+    overwrite: Overwrite = False,
+    as_json: Json = False,
+) -> None:
+    """Ground truth from an overhead video of a body with a coloured marker towards its head."""
+    from lodenav_tools.tracking import session
+    from lodenav_tools.tracking.folder import summary_table
+
+    out = out or unused(Path("out/track"), overwrite)
+    arguments = session.Arguments(
+        video, arena, imu, taps, marker, still_speed, fix_every, topic or []
+    )
+    figures = session.track(arguments, out, overwrite=overwrite)
+    if as_json:
+        print_json(figures)
+    else:
+        print_table(summary_table(figures))
+        print(printable(f"\nReport: {out / 'report.html'}"))

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import ClassVar
+from typing import ClassVar, TypeVar
 
 from lodenav_ahrs.attitude import AttitudeFilter
 from lodenav_ahrs.calibration import ImuCalibration, load_calibration
@@ -11,16 +11,19 @@ from lodenav_ahrs.settings import ImuFilterSettings
 from lodenav_core.pose import Pose
 from lodenav_core.samples import Imu, MagneticField, PoseEstimate, Sample
 from lodenav_core.transform import Transform
-from lodenav_inertial.dead_reckoning import DeadReckoning
+from lodenav_inertial.dead_reckoning import DeadReckoning, Step
 from lodenav_inertial.heading import require_plausible
 from lodenav_inertial.learned_speed import LearnedSpeed
 from lodenav_inertial.model import load_model
 from lodenav_inertial.morpi import Morpi, Signal
 from lodenav_inertial.settings import LearnedSpeedSettings, StrapdownSettings
 from lodenav_inertial.strapdown import Strapdown
+from lodenav_logs.tables.imu_table import read_imu_blocks
 from lodenav_tools.estimators.base import Estimator, Inputs
 
 _logger = logging.getLogger(__name__)
+
+_T = TypeVar("_T")
 
 
 class _ImuEstimator(Estimator):
@@ -104,39 +107,71 @@ class Inertial(_ImuEstimator):
     _method: ClassVar[str] = "inertial"
 
     def estimates(self) -> Iterator[PoseEstimate]:
-        samples = self._inputs.sources.log.samples(self.topics)
-        return (each for each in self.among(samples) if isinstance(each, PoseEstimate))
+        return map(DeadReckoning(self._inputs.initial_pose).add, self.steps())
+
+    def steps(self, *, to_end: bool = False) -> Iterator[Step]:
+        """`to_end` adds a short one that reaches the last reading."""
+        speed, doubts = self._speed(), _Doubts()
+        blocks = read_imu_blocks(self._inputs.sources.log, self.topics[0])
+        for block in _watched(blocks, speed.attitude):
+            yield from doubts.noting(speed.add_block(*block), speed)
+        yield from speed.finish() if to_end else ()
+        doubts.warn()
 
     def among(self, samples: Iterable[Sample]) -> Iterator[Sample | PoseEstimate]:
         """The samples, with poses in place of the IMU's readings."""
-        self.settings["learned_speed"] = settings = replace(
+        speed, doubts = self._speed(), _Doubts()
+        reckoning = DeadReckoning(self._inputs.initial_pose)
+        for sample in _watched(samples, speed.attitude):
+            if isinstance(sample, Imu):
+                yield from map(reckoning.add, doubts.noting(speed.add(sample), speed))
+            else:
+                yield sample
+        doubts.warn()
+
+    def _speed(self) -> LearnedSpeed:
+        settings = self.settings["learned_speed"] = replace(
             self._speed_settings, method=self._method
         )
-        speed = LearnedSpeed(
+        return LearnedSpeed(
             load_model(settings.model), settings, _calibration(settings.calibration)
         )
-        reckoning, doubts, steps = DeadReckoning(self._inputs.initial_pose), list[str](), 0
-        for sample in _watched(samples, speed.attitude):
-            if not isinstance(sample, Imu):
-                yield sample
-                continue
-            for step in speed.add(sample):
-                steps += 1
-                doubts += filter(None, [speed.doubt])
-                yield reckoning.add(step)
-        if doubts:
-            _logger.warning("For %.0f%% of the log, %s.", 100 * len(doubts) / steps, doubts[0])
 
 
 class DNet(Inertial):
     _method = "dnet"
 
 
+class Forest(Inertial):
+    _method = "forest"
+
+
+class _Doubts:
+    """For how much of a log the model was not to be trusted."""
+
+    def __init__(self) -> None:
+        self._steps = self._doubted = 0
+        self._first: str | None = None
+
+    def noting(self, steps: Iterable[Step], speed: LearnedSpeed) -> Iterator[Step]:
+        for step in steps:
+            self._steps += 1
+            if doubt := speed.doubt:
+                self._doubted, self._first = self._doubted + 1, self._first or doubt
+            yield step
+
+    def warn(self) -> None:
+        if self._first:
+            _logger.warning(
+                "For %.0f%% of the log, %s.", 100 * self._doubted / self._steps, self._first
+            )
+
+
 def _calibration(file: str) -> ImuCalibration | None:
     return load_calibration(file) if file else None
 
 
-def _watched(samples: Iterable[Sample], attitude: AttitudeFilter) -> Iterator[Sample]:
+def _watched(samples: Iterable[_T], attitude: AttitudeFilter) -> Iterator[_T]:
     """Refuses readings in the wrong units, and at the end tells what else was wrong with them."""
     for sample in samples:
         yield sample
@@ -153,5 +188,6 @@ IMU_ESTIMATORS: dict[str, type[Estimator]] = {
     "morpi-a": MorpiA,
     "morpi-g": MorpiG,
     "dnet": DNet,
+    "forest": Forest,
     "inertial": Inertial,
 }

@@ -9,13 +9,46 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lodenav_core.errors import InputError
-from lodenav_core.pose import Floats
+from lodenav_core.pose import Floats, compose_poses
 from lodenav_core.samples import PoseEstimate, Status
 from lodenav_core.stamps import SECOND
 from lodenav_core.trajectory import Trajectory
+from lodenav_inertial.reconstruction.fixes import Fix
+from lodenav_inertial.reconstruction.path import Reconstruction
 from lodenav_logs.poses import TrajectoryBuilder
 from lodenav_tools.estimators.base import Estimator
-from lodenav_tools.metrics import Pairs, coverage_95, error_metrics, orientation_metrics, pair_up
+from lodenav_tools.metrics import (
+    Pairs,
+    coverage_95,
+    error_metrics,
+    orientation_metrics,
+    pair_up,
+    radius_95,
+)
+from lodenav_tools.replay.events import PlacedEvents
+from lodenav_tools.replay.two_ended import TwoEnded
+
+
+@dataclass(frozen=True, eq=False)
+class TwoEndedRun:
+    result: Reconstruction
+    fixes: list[Fix]
+    cost: str
+    forward_pairs: Pairs | None
+
+    def metrics(self) -> dict[str, Any]:
+        spreads = self.result.covariances.reshape(-1, 9)[:, [0, 1, 4]]
+        metrics = {
+            "reconstruction_cost": self.cost,
+            "fixes": len(self.fixes),
+            "gyro_bias_rad_s": self.result.gyro_bias,
+            "speed_scale": self.result.speed_scale,
+            "widest_radius_95_m": float(radius_95(spreads).max()),
+        }
+        if self.forward_pairs:
+            distances = self.forward_pairs.distances()
+            metrics["forward_position_rmse_m"] = float(np.sqrt(np.mean(distances**2)))
+        return metrics
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +60,14 @@ class Run:
     own_origin: bool
     gives_position: bool
     pairs: Pairs | None
+    two_ended: TwoEndedRun | None = None
+    events: PlacedEvents | None = None
+
+    def as_drawn(self, poses: Floats) -> Floats:
+        """A path with an origin of its own is drawn from where the reference starts."""
+        if self.own_origin and self.pairs:
+            return compose_poses(self.pairs.start_alignment(), poses)
+        return poses
 
     def metrics(self) -> dict[str, Any]:
         stamps = self.trajectory.stamps
@@ -42,7 +83,7 @@ class Run:
         if self.pairs and self.spreads is not None:
             offsets = self.pairs.offsets()
             metrics["coverage_95"] = coverage_95(offsets, self.spreads[self.pairs.rows])
-        return metrics
+        return metrics | (self.two_ended.metrics() if self.two_ended else {})
 
 
 def run_estimator(
@@ -60,6 +101,10 @@ def run_estimator(
         observe(estimate)
     if not len(trajectory := builder.build()):
         raise InputError(f"{name} found no usable sample in the log")
+    two_ended = None
+    if isinstance(estimator, TwoEnded) and (result := estimator.result):
+        forward = pair_up(result.forward, reference) if reference else None
+        two_ended = TwoEndedRun(result, estimator.fixes, estimator.options.cost, forward)
     return Run(
         name,
         trajectory,
@@ -68,4 +113,5 @@ def run_estimator(
         estimator.own_origin,
         estimator.gives_position,
         pair_up(trajectory, reference) if reference else None,
+        two_ended,
     )

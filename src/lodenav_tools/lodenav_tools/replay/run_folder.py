@@ -16,13 +16,17 @@ from lodenav_core.trajectory import Trajectory
 from lodenav_core.transform import Transform
 from lodenav_logs import cdr
 from lodenav_logs.bag_writer import BagWriter
+from lodenav_logs.tables.marks import Events
 from lodenav_logs.tum import write_tum
 from lodenav_tools.estimators.base import Estimator
+from lodenav_tools.replay.events import place_events, write_events
 from lodenav_tools.replay.run import Run, run_estimator
 from lodenav_tools.report.run_report import write_report
 
 FORMAT_VERSION = 1
 ENTRIES = (
+    "events.csv",
+    "forward.tum",
     "metrics.json",
     "reference.tum",
     "report.html",
@@ -40,6 +44,7 @@ class Context:
     grid: GridMap | None
     reference: Trajectory | None
     warnings: list[str]
+    events: Events | None = None
 
 
 def write_run(
@@ -53,6 +58,12 @@ def write_run(
         if run.pairs:
             recorder.record_reference(run.pairs.reference)
     write_tum(run.trajectory[run.trajectory.time_order()], folder / "trajectory.tum")
+    if run.two_ended:
+        write_tum(run.two_ended.result.forward, folder / "forward.tum")
+    if context.events and run.gives_position:
+        events = place_events(context.events, run.trajectory, run.spreads)
+        write_events(events, folder / "events.csv")
+        run = replace(run, events=events)
     if context.reference:
         # Positions are compared on the floor, and orientations in full.
         flat = replace(context.reference, spatial=None)

@@ -11,20 +11,24 @@ from lodenav_core.errors import InputError, suggestion
 from lodenav_core.map_file import load_map
 from lodenav_core.pose import Pose
 from lodenav_core.settings import Settings
+from lodenav_inertial.settings import ReconstructionSettings
 from lodenav_logs.formats import open_log
 from lodenav_logs.log import Log
 from lodenav_logs.sources import Sources
+from lodenav_logs.tables.marks import read_events
 from lodenav_tools.estimators import ESTIMATORS
 from lodenav_tools.estimators.base import SECTIONS, Estimator, Inputs, sections_for
 from lodenav_tools.output_folder import output_folder
 from lodenav_tools.reference import named_reference
 from lodenav_tools.replay import run_folder
 from lodenav_tools.replay.run import Run
+from lodenav_tools.replay.two_ended import DEAD_RECKONERS, SECTION, Known, TwoEnded
 from lodenav_tools.terminal import progress
 
 Triple = tuple[float, float, float]
 
 _MOTIONS = ("odometry", "inertial")
+_SECTIONS = {**SECTIONS, SECTION: ReconstructionSettings()}
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,14 @@ class Arguments:
     calibration: str | None
     motion: str | None
     sensors: str | None
+    final_pose: Triple | None = None
+    fixes: str | None = None
+    cost: str | None = None
+    events: str | None = None
+
+    @property
+    def two_ended(self) -> bool:
+        return self.final_pose is not None or self.fixes is not None
 
 
 def replay(arguments: Arguments, out: Path, *, overwrite: bool) -> tuple[list[Run], dict[str, Any]]:
@@ -62,7 +74,12 @@ def replay(arguments: Arguments, out: Path, *, overwrite: bool) -> tuple[list[Ru
             arguments.motion == "inertial",
         )
         estimators = {name: _create(name, inputs) for name in arguments.estimators}
-        context = run_folder.Context(asdict(arguments), inputs.grid, reference, warnings)
+        if arguments.two_ended:
+            final = _pose("--final-pose", arguments.final_pose)
+            known = Known.read(inputs.initial_pose, final, arguments.fixes)
+            estimators = {name: TwoEnded(each, inputs, known) for name, each in estimators.items()}
+        events = read_events(Path(arguments.events)) if arguments.events else None
+        context = run_folder.Context(asdict(arguments), inputs.grid, reference, warnings, events)
         ours = (*run_folder.ENTRIES, *ESTIMATORS)
         with output_folder(out, overwrite=overwrite, ours=ours) as folder:
             results = [
@@ -92,6 +109,16 @@ def _check_estimators(arguments: Arguments, sections: dict[str, Settings]) -> No
             raise InputError(f"there is no estimator '{name}'. {suggestion(name, ESTIMATORS)}")
         if not given[needed := ESTIMATORS[name].needs]:
             raise InputError(f"{name} needs a {needed}: add --{needed}")
+    if arguments.cost and not arguments.two_ended:
+        raise InputError("--cost needs --final-pose or --fixes")
+    for name in arguments.estimators:
+        if arguments.two_ended and name not in DEAD_RECKONERS:
+            raise InputError(
+                f"--final-pose and --fixes correct dead reckoning, which {name} is not. "
+                f"{suggestion('', DEAD_RECKONERS)}"
+            )
+    if arguments.events and not any(ESTIMATORS[n].gives_position for n in arguments.estimators):
+        raise InputError("--events needs an estimator that gives positions")
 
 
 def _create(name: str, inputs: Inputs) -> Estimator:
@@ -103,14 +130,19 @@ def _create(name: str, inputs: Inputs) -> Estimator:
 
 def _read_settings(arguments: Arguments) -> dict[str, Settings]:
     nodes = {node.name: node.defaults for graph in GRAPHS.values() for node in graph.nodes}
-    changes: dict[str, Changes] = {name: {} for name in SECTIONS}
+    changes: dict[str, Changes] = {name: {} for name in _SECTIONS}
     if arguments.config:
         changes = read_config(Path(arguments.config), nodes | dict(SECTIONS))
     for name in ("seed", "model", "calibration", "sensors"):
         if (value := getattr(arguments, name)) is not None:
             for section in sections_for(name, value):
                 changes[section][name] = value
-    return {name: each.updated(without_sim_time(changes[name])) for name, each in SECTIONS.items()}
+    if arguments.cost:
+        changes[SECTION]["cost"] = arguments.cost
+    # The node has some settings more, which mean nothing to a replay.
+    shared = _SECTIONS[SECTION].values()
+    changes[SECTION] = {name: value for name, value in changes[SECTION].items() if name in shared}
+    return {name: each.updated(without_sim_time(changes[name])) for name, each in _SECTIONS.items()}
 
 
 def _pose(option: str, values: Triple | None) -> Pose | None:

@@ -9,13 +9,15 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Affine2D
 
 from lodenav_core.grid_map import GridMap
-from lodenav_core.pose import Floats, compose_poses
+from lodenav_core.pose import Floats
 from lodenav_core.stamps import SECOND
 from lodenav_core.trajectory import Trajectory
+from lodenav_tools.metrics import radius_95
 from lodenav_tools.replay.run import Run
+from lodenav_tools.report.overlays import draw_marks, draw_reconstruction
 
-_COLOURS = ("#0072b2", "#d55e00", "#cc79a7", "#e69f00", "#56b4e9")  # told apart by most eyes
-_REFERENCE_COLOUR, _LOST_COLOUR = "#009e73", "#c1121f"
+COLOURS = ("#0072b2", "#d55e00", "#cc79a7", "#e69f00", "#56b4e9")  # told apart by most eyes
+REFERENCE_COLOUR, _LOST_COLOUR = "#009e73", "#c1121f"
 _TIME = "time since the first pose (s)"
 _MAX_POINTS = 30_000
 _MAX_PIXELS = 1200
@@ -28,22 +30,23 @@ def path_figure(runs: Sequence[Run], grid: GridMap | None, reference: Trajectory
     if grid and any(run.pairs or not run.own_origin for run in runs):
         draw_map(axes, grid)
     if reference:
-        x, y = _thinned(reference.poses).T[:2]
-        axes.plot(x, y, color=_REFERENCE_COLOUR, linewidth=2.5, alpha=0.5, label="reference")
+        x, y = thinned(reference.poses).T[:2]
+        axes.plot(x, y, color=REFERENCE_COLOUR, linewidth=2.5, alpha=0.5, label="reference")
     for run, colour in zip(runs, _colours(runs), strict=True):
-        poses = run.trajectory.poses
-        if run.own_origin and run.pairs:
-            poses = compose_poses(run.pairs.start_alignment(), poses)
+        poses = run.as_drawn(run.trajectory.poses)
         jumps = np.flatnonzero(np.diff(run.trajectory.travelled()) > _MAX_STRIDE) + 1
         broken = len(jumps) < len(poses) / 10  # otherwise the poses are simply far apart
         line = np.insert(poses, jumps, np.nan, axis=0) if broken else poses
-        axes.plot(*_thinned(line).T[:2], color=colour, linewidth=0.9, label=_label(run))
+        axes.plot(*thinned(line).T[:2], color=colour, linewidth=0.9, label=_label(run))
         axes.plot(*poses[0, :2], "o", color=colour)
+        if run.two_ended:
+            draw_reconstruction(axes, run, colour)
         if not run.tracking.all():
-            x, y = _thinned(poses[~run.tracking]).T[:2]
+            x, y = thinned(poses[~run.tracking]).T[:2]
             axes.plot(
                 x, y, "x", color=_LOST_COLOUR, markersize=3, label=f"{run.name}: not tracking"
             )
+    draw_marks(axes, list(runs))
     figure.legend(loc="outside upper center", ncols=4, frameon=False)
     return figure
 
@@ -63,7 +66,7 @@ def error_figure(runs: Sequence[Run]) -> Figure:
         if pairs.reference.has_heading:
             heading.plot(seconds, np.degrees(pairs.offsets()[:, 2]), **style)
         if run.spreads is not None:
-            bound = _radius_95(run.spreads[pairs.rows])
+            bound = radius_95(run.spreads[pairs.rows])
             position.plot(
                 seconds, bound, alpha=0.35, label=f"{run.name}: stated 95% bound", **style
             )
@@ -79,16 +82,14 @@ def error_figure(runs: Sequence[Run]) -> Figure:
 def orientation_figure(runs: Sequence[Run], reference: Trajectory | None) -> Figure:
     figure = Figure(figsize=(9, 6), layout="constrained")
     panels, start = figure.subplots(3, sharex=True), runs[0].trajectory.stamps[0]
-    lines = [("reference", reference, _REFERENCE_COLOUR)] if reference else []
+    lines = [("reference", reference, REFERENCE_COLOUR)] if reference else []
     lines += [(run.name, run.trajectory, c) for run, c in zip(runs, _colours(runs), strict=True)]
     for label, trajectory, colour in lines:
-        x, y, z, w = _thinned(trajectory.quaternions()).T
+        x, y, z, w = thinned(trajectory.quaternions()).T
         roll = np.arctan2(2 * (w * x + y * z), 1 - 2 * (x * x + y * y))
         pitch = np.arcsin(np.clip(2 * (w * y - x * z), -1, 1))
-        seconds = _thinned((trajectory.stamps - start) / SECOND)
-        for axes, angle in zip(
-            panels, (roll, pitch, _thinned(trajectory.poses)[:, 2]), strict=True
-        ):
+        seconds = thinned((trajectory.stamps - start) / SECOND)
+        for axes, angle in zip(panels, (roll, pitch, thinned(trajectory.poses)[:, 2]), strict=True):
             axes.plot(seconds, np.degrees(angle), color=colour, linewidth=0.8, label=label)
     for axes, name in zip(panels, ("roll", "pitch", "yaw"), strict=True):
         axes.set_ylabel(f"{name} (°)")
@@ -101,8 +102,8 @@ def route_figure(grid: GridMap, waypoints: Floats) -> Figure:
     figure = Figure(figsize=(9, 7), layout="constrained")
     axes = figure.add_subplot(aspect="equal", xlabel="x (m)", ylabel="y (m)")
     draw_map(axes, grid)
-    axes.plot(*waypoints.T, ".-", color=_COLOURS[0])
-    axes.plot(*waypoints[-1], "*", color=_REFERENCE_COLOUR, markersize=16)
+    axes.plot(*waypoints.T, ".-", color=COLOURS[0])
+    axes.plot(*waypoints[-1], "*", color=REFERENCE_COLOUR, markersize=16)
     return figure
 
 
@@ -133,19 +134,15 @@ def draw_map(axes: Axes, grid: GridMap) -> None:
     axes.set_facecolor("0.9")
 
 
-def _radius_95(spreads: Floats) -> Floats:
-    """The long half-axis of the 95% ellipse."""
-    xx, xy, yy = spreads.T
-    return np.asarray(2.448 * np.sqrt((xx + yy) / 2 + np.hypot((xx - yy) / 2, xy)))
-
-
 def _colours(runs: Sequence[Run]) -> list[str]:
-    return [_COLOURS[index % len(_COLOURS)] for index in range(len(runs))]
+    return [COLOURS[index % len(COLOURS)] for index in range(len(runs))]
 
 
 def _label(run: Run) -> str:
+    if run.two_ended:
+        return f"{run.name}: reconstructed"
     return f"{run.name}, aligned at the start" if run.own_origin and run.pairs else run.name
 
 
-def _thinned(poses: Floats) -> Floats:
+def thinned(poses: Floats) -> Floats:
     return poses[:: len(poses) // _MAX_POINTS + 1]

@@ -7,6 +7,7 @@ from typing import Any
 from lodenav_core.grid_map import GridMap
 from lodenav_core.trajectory import Trajectory
 from lodenav_tools.replay.run import Run
+from lodenav_tools.report.overlays import events_table
 from lodenav_tools.report.page import Page
 from lodenav_tools.report.plots import error_figure, orientation_figure, path_figure
 from lodenav_tools.report.summary import summary_table
@@ -29,6 +30,17 @@ def write_report(
     if paths := [run for run in runs if run.gives_position]:
         page.heading("Trajectory")
         page.figure(path_figure(paths, grid, reference), "The trajectory from above")
+    if any(run.two_ended for run in runs):
+        page.paragraph(
+            "Forward is dead reckoning from the first fix. The band joins the 95% ellipses of the "
+            "reconstructed poses, as far as the estimator knows its own errors."
+        )
+    for run in runs:
+        if run.events:
+            page.heading(f"Events on the path of {run.name}")
+            page.table(rows := events_table(run))
+            if len(rows) <= len(run.events.at):
+                page.paragraph(f"All {len(run.events.at):,} are in events.csv.")
     if paths and reference:
         page.heading("Error over time")
         page.figure(error_figure(paths), "Position and heading error over time")

@@ -22,6 +22,11 @@ _ROWS = (
     ("relative_position_rmse_m", "Position RMSE over 1 m", 1, "{:.3f} m"),
     ("relative_heading_rmse_rad", "Heading RMSE over 1 m", _DEGREES, "{:.2f} deg"),
     ("coverage_95", "Inside the stated 95% bound", 1, "{:.1%}"),
+    ("forward_position_rmse_m", "Position RMSE, forward only", 1, "{:.3f} m"),
+    ("fixes", "Fixes", 1, "{:,.0f}"),
+    ("widest_radius_95_m", "Widest 95% bound", 1, "{:.3f} m"),
+    ("gyro_bias_rad_s", "Gyro bias found", _DEGREES, "{:+.3f} deg/s"),
+    ("speed_scale", "Speed scale found", 1, "{:.3f}"),
 )
 
 

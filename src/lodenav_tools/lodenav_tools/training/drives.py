@@ -6,13 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from lodenav_core.errors import InputError
-from lodenav_core.samples import Imu
 from lodenav_inertial.alignment import synchronized
-from lodenav_inertial.drive import Drive, read_drives
+from lodenav_inertial.drive import Drive, drives_of
 from lodenav_logs import morpinet
 from lodenav_logs.formats import open_log
 from lodenav_logs.log import IMU
 from lodenav_logs.sources import Sources
+from lodenav_logs.tables.imu_table import read_imu_blocks
 from lodenav_tools.reference import named_reference, own_reference
 from lodenav_tools.terminal import progress
 
@@ -52,8 +52,8 @@ def _load(path: Path, reference_name: str | None, topics: Sequence[str]) -> list
         )
         sources = Sources(log, topics)
         try:
-            samples = (s for s in log.samples([sources.topic(IMU)]) if isinstance(s, Imu))
-            drives, warnings = read_drives(path.name, samples, reference)
+            blocks = read_imu_blocks(log, sources.topic(IMU))
+            drives, warnings = drives_of(path.name, blocks, reference)
             if not drives or len(reference) < 2:
                 raise InputError("it has under a second of IMU data or of reference")
             # The longest stretch says most about the clocks.

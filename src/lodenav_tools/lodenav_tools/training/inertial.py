@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 
 from lodenav_core.errors import InputError, suggestion
 from lodenav_core.model_folder import MANIFEST
+from lodenav_inertial.forest.forests import FILES
 from lodenav_inertial.resampling import STEP_SECONDS
 from lodenav_tools.output_folder import output_folder
 from lodenav_tools.replay.run_folder import collected_warnings
@@ -22,8 +23,8 @@ from lodenav_tools.training.drives import load_drives
 if TYPE_CHECKING:
     from lodenav_inertial.training.trainer import Training
 
-METHODS = ("inertial", "dnet", "morpi")
-_ENTRIES = (MANIFEST, "report.html", "inertial.onnx", "dnet.onnx")
+METHODS = ("inertial", "dnet", "morpi", "forest")
+_ENTRIES = (MANIFEST, "report.html", "inertial.onnx", "dnet.onnx", *FILES.values())
 _STEPS_SHOWN = 300
 
 
@@ -42,8 +43,9 @@ def train(
         raise InputError(f"there is no method '{method}'. {suggestion(method, METHODS)}")
     if not (0 < effort <= 100 and 0 <= seed < 2**31):
         raise InputError("--effort must be above 0 and at most 100, and --seed 0 or more")
-    if not all(map(importlib.util.find_spec, ("torch", "onnx"))):
-        raise InputError("training needs PyTorch and ONNX: install Lodenav's `train` extra")
+    for package in ("torch", "onnx", *["sklearn"] * ("forest" in methods)):
+        if not importlib.util.find_spec(package):
+            raise InputError(f"training needs {package}: install Lodenav's `train` extra")
     from lodenav_inertial.training.trainer import Trainer
 
     checkpoints = out.resolve().with_name(f".{out.resolve().name}.checkpoints")
@@ -78,7 +80,7 @@ def _write_report(path: Path, training: "Training", warnings: Sequence[str]) -> 
     page.table(validation_table(training))
     for method in training.predictions:
         page.heading(method)
-        page.figure(_figure(training, method), "Speed on a held-out run, and the training loss")
+        page.figure(_figure(training, method), "Speed on a held-out run")
     page.heading("Logs")
     rows = [["Log", "Length", "Clock offset", "Yaw bias", "Held out at first"]]
     for log in training.manifest["trained_on"]:
@@ -95,7 +97,8 @@ def _write_report(path: Path, training: "Training", warnings: Sequence[str]) -> 
 
 def _figure(training: "Training", method: str) -> Figure:
     figure = Figure(figsize=(9, 3.2), layout="constrained")
-    speed_axes, loss_axes = figure.subplots(1, 2, width_ratios=(2, 1))
+    losses = training.losses.get(method)
+    speed_axes = figure.add_subplot(1, 3, (1, 2 if losses else 3))
     shown, steps = training.predictions[method][0], slice(_STEPS_SHOWN)
     speeds, truth = shown.speeds[steps], (shown.speeds - shown.errors())[steps]
     times = np.arange(1, len(speeds) + 1) * STEP_SECONDS
@@ -105,8 +108,8 @@ def _figure(training: "Training", method: str) -> Figure:
     speed_axes.plot(times, speeds, color="#0072b2", linewidth=0.8, label="estimate")
     speed_axes.set(xlabel="time (s)", ylabel="speed (m/s)")
     speed_axes.legend(ncols=3, frameon=False)
-    losses = training.losses[method]
-    parts = np.array_split(losses, min(len(losses), 100))
-    loss_axes.plot(np.cumsum(list(map(len, parts))), list(map(np.mean, parts)), color="#0072b2")
-    loss_axes.set(xlabel="update", ylabel="training loss")
+    if losses:
+        parts = np.array_split(losses, min(len(losses), 100))
+        loss_axes = figure.add_subplot(1, 3, 3, xlabel="update", ylabel="training loss")
+        loss_axes.plot(np.cumsum(list(map(len, parts))), list(map(np.mean, parts)), color="#0072b2")
     return figure

@@ -1,0 +1,1 @@
+"""Ground truth from an overhead video. docs/ground-truth.md describes it."""

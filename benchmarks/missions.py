@@ -14,7 +14,7 @@ import numpy as np
 from lodenav_core import load_map
 from lodenav_navigation.navigator import PERIOD
 from lodenav_sim.world import find_map
-from lodenav_tools.missions.lockstep import LaserDrive
+from lodenav_tools.missions.lockstep import SensingDrive
 from lodenav_tools.missions.random_scenario import random_scenario
 from recordings import DATA
 
@@ -23,7 +23,9 @@ MAPS = ("loop", "office", str(DATA / "carmen/intel.yaml"))
 
 def fly(seed: int, sonar_only: bool) -> dict[str, Any]:
     name = MAPS[seed % len(MAPS)]
-    drive = LaserDrive(random_scenario(load_map(find_map(name)), seed), seed, sonar_only=sonar_only)
+    drive = SensingDrive(
+        random_scenario(load_map(find_map(name)), seed), seed, sonar_only=sonar_only
+    )
     steps, control = [], drive.navigator.control
 
     def timed(*arguments: Any, **options: Any) -> Any:

@@ -6,8 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lodenav_core import GridMap, Pose
-from lodenav_localization import cloud
+from lodenav_core import GridMap, Pose, cloud
 from lodenav_localization.likelihood_field import LikelihoodField
 from lodenav_localization.motion import OdometryMotion
 from lodenav_localization.particle_filter import ParticleFilter

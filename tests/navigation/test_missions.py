@@ -17,7 +17,7 @@ from lodenav_sim import scenarios
 from lodenav_sim.simulator import TICK, Scenario
 from lodenav_sim.world import Barrier, find_map, paint
 from lodenav_tools.missions.blind import BlindDrive
-from lodenav_tools.missions.lockstep import LaserDrive
+from lodenav_tools.missions.lockstep import SensingDrive
 from support.command import lodenav
 
 OFFICE = load_map(find_map("office"))
@@ -33,14 +33,14 @@ def outcome(drive):
     "start", [Pose(7.7, 5, math.pi / 2), Pose(10, 6.3, math.pi), Pose(7, 6, -1)]
 )
 def test_a_65_cm_robot_passes_a_90_cm_door(start, sonar_only):
-    drive = LaserDrive(Scenario(OFFICE, start, Pose(10, 8.2, 0)), 1, sonar_only=sonar_only)
+    drive = SensingDrive(Scenario(OFFICE, start, Pose(10, 8.2, 0)), 1, sonar_only=sonar_only)
     assert outcome(drive) == (True, 0, "")
     speeds = np.diff(drive.mission.truth().travelled()) / TICK
     assert speeds.max() < (0.33 if sonar_only else 0.85)
 
 
 def test_the_ride_is_smooth_when_nothing_gets_in_the_way():
-    drive = LaserDrive(Scenario(OFFICE, Pose(7.7, 4, 0), Pose(18.6, 12, 0)), 0)
+    drive = SensingDrive(Scenario(OFFICE, Pose(7.7, 4, 0), Pose(18.6, 12, 0)), 0)
     speeds = [drive.tick().speed for _ in range(800)]
     assert (drive.navigator.phase, max(speeds)) == ("arrived", pytest.approx(0.8, abs=0.02))
     assert np.abs(np.diff(speeds, 2)).max() / TICK**2 <= 1.201
@@ -56,7 +56,7 @@ def test_a_u_shaped_trap(on_the_map):
             paint(solid := np.zeros(grid.cells.shape, np.uint8), grid, wall)
             grid.cells[solid > 0] = 100
     start = Pose(34.8 if on_the_map else 30, 4, 0)
-    drive = LaserDrive(Scenario(grid, start, Pose(37, 4, 0), barriers=trap), 0)
+    drive = SensingDrive(Scenario(grid, start, Pose(37, 4, 0), barriers=trap), 0)
     assert outcome(drive) == (True, 0, "")
     poses = drive.mission.truth().poses
     assert ((poses[:, 0] > 31.2) & (poses[:, 0] < 35.5) & (abs(poses[:, 1] - 4) < 1)).any()
@@ -64,7 +64,7 @@ def test_a_u_shaped_trap(on_the_map):
 
 def test_a_corridor_that_turns_out_to_be_a_dead_end():
     shut = (Barrier((17.4, 19), (19.8, 19)),)
-    drive = LaserDrive(
+    drive = SensingDrive(
         Scenario(OFFICE, Pose(18.6, 10.5, 1.5), Pose(18.6, 21.7, 0), barriers=shut), 0
     )
     assert outcome(drive) == (True, 0, "")
@@ -74,7 +74,7 @@ def test_a_corridor_that_turns_out_to_be_a_dead_end():
 def test_sonar_alone_avoids_a_crate():
     crate = (Barrier((24, 8.1), (24, 8.3), 0.4),)
     scenario = Scenario(OFFICE, Pose(21, 8.2, 0), Pose(28, 8.2, 0), barriers=crate)
-    assert outcome(LaserDrive(scenario, 0, sonar_only=True)) == (True, 0, "")
+    assert outcome(SensingDrive(scenario, 0, sonar_only=True)) == (True, 0, "")
 
 
 def test_a_goal_sealed_off_on_the_way_gives_no_path_and_a_stop():
@@ -83,7 +83,7 @@ def test_a_goal_sealed_off_on_the_way_gives_no_path_and_a_stop():
         Barrier((11.3, 9.42), (12.7, 9.42), 0.1, 1),
         Barrier((12.8, 20.57), (14.2, 20.57), 0.1, 1),
     )
-    drive = LaserDrive(Scenario(OFFICE, Pose(8, 8.2, 0), Pose(12, 13, 0), barriers=doors), 0)
+    drive = SensingDrive(Scenario(OFFICE, Pose(8, 8.2, 0), Pose(12, 13, 0), barriers=doors), 0)
     assert outcome(drive) == (False, 0, "no path leads to the goal")
     truth = drive.mission.truth()
     assert truth.travelled()[-1] < 35
@@ -91,7 +91,7 @@ def test_a_goal_sealed_off_on_the_way_gives_no_path_and_a_stop():
 
 
 def test_recovery_is_bounded_when_the_robot_cannot_move():
-    drive = LaserDrive(Scenario(OFFICE, Pose(21, 8.2, 0), Pose(28, 8.2, 0)), 0)
+    drive = SensingDrive(Scenario(OFFICE, Pose(21, 8.2, 0), Pose(28, 8.2, 0)), 0)
     drive.simulator.command = lambda _: None
     assert outcome(drive) == (False, 0, "the robot is stuck")
     assert drive.simulator.ticks * TICK < 60
@@ -99,7 +99,7 @@ def test_recovery_is_bounded_when_the_robot_cannot_move():
 
 @pytest.mark.parametrize("victim", ["scanner", "localizer", "navigator"])
 def test_a_part_that_dies_mid_drive_stops_the_robot_within_half_a_second(victim):
-    drive = LaserDrive(Scenario(OFFICE, Pose(21, 8.2, 0), Pose(35, 8.2, 0)), 0)
+    drive = SensingDrive(Scenario(OFFICE, Pose(21, 8.2, 0), Pose(35, 8.2, 0)), 0)
     assert [drive.tick() for _ in range(81)][-1].speed > 0.7
     drive.simulator.fitted.discard(victim)
     drive.silenced.add(victim)
@@ -108,7 +108,7 @@ def test_a_part_that_dies_mid_drive_stops_the_robot_within_half_a_second(victim)
 
 def test_the_weave_swings_about_the_route():
     hall = GridMap(np.pad(np.zeros((160, 300), np.int8), 2, constant_values=100), 0.05)
-    drive = LaserDrive(
+    drive = SensingDrive(
         Scenario(hall, Pose(2, 4, 0), Pose(13, 4, 0)), 0, NavigatorSettings(weave=0.4)
     )
     assert outcome(drive) == (True, 0, "")

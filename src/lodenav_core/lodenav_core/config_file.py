@@ -27,31 +27,39 @@ def read_config(path: Path, nodes: Mapping[str, Settings]) -> dict[str, Changes]
     software's nodes are passed over, so that one file can serve a whole robot.
     """
     document = read_yaml_mapping(path)
-    known = {node: {*nodes[node].values(), "use_sim_time"} for node in nodes}
-    shared: Changes = {}
-    sections: dict[str, Changes] = {}
     try:
-        for key, value in document.items():
-            name = key.strip("/")
-            if name in nodes:
-                sections[name] = _section(key, value)
-            elif name == _EVERY_NODE:
-                shared |= _section(key, value)
-            elif not _is_foreign_section(name, value, nodes):
-                shared |= _loose_settings(key, value, nodes, known)
-        changes = {
-            node: {name: value for name, value in shared.items() if name in known[node]}
-            | without_ignored(sections.get(node, {}), nodes[node])
-            for node in nodes
-        }
-        for node, asked in changes.items():
-            if not isinstance(asked.get("use_sim_time", False), bool):
-                raise InputError("'use_sim_time' must be true or false")
-            nodes[node].updated(without_sim_time(asked))
+        changes = config_changes(document, nodes)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     if document and not any(changes.values()):
         _logger.warning("%s sets nothing for %s.", path, " or ".join(nodes))
+    return changes
+
+
+def config_changes(
+    document: Mapping[str, Any], nodes: Mapping[str, Settings]
+) -> dict[str, Changes]:
+    """The same for a file's content."""
+    known = {node: {*nodes[node].values(), "use_sim_time"} for node in nodes}
+    shared: Changes = {}
+    sections: dict[str, Changes] = {}
+    for key, value in document.items():
+        name = key.strip("/")
+        if name in nodes:
+            sections[name] = _section(key, value)
+        elif name == _EVERY_NODE:
+            shared |= _section(key, value)
+        elif not _is_foreign_section(name, value, nodes):
+            shared |= _loose_settings(key, value, nodes, known)
+    changes = {
+        node: {name: value for name, value in shared.items() if name in known[node]}
+        | without_ignored(sections.get(node, {}), nodes[node])
+        for node in nodes
+    }
+    for node, asked in changes.items():
+        if not isinstance(asked.get("use_sim_time", False), bool):
+            raise InputError("'use_sim_time' must be true or false")
+        nodes[node].updated(without_sim_time(asked))
     return changes
 
 

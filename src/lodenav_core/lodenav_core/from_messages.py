@@ -8,7 +8,15 @@ import numpy as np
 from lodenav_core.errors import InputError
 from lodenav_core.grid_map import GridMap
 from lodenav_core.pose import Floats
-from lodenav_core.samples import FrameTransform, Imu, MagneticField, Position, Range, Scan
+from lodenav_core.samples import (
+    FrameTransform,
+    Imu,
+    MagneticField,
+    PlaceMatch,
+    Position,
+    Range,
+    Scan,
+)
 from lodenav_core.stamps import SECOND
 from lodenav_core.transform import Transform, Vector
 
@@ -39,6 +47,17 @@ def range_from(message: Any) -> Range:
     stamp, frame = stamp_from(message.header.stamp), frame_from(message.header.frame_id)
     limits = message.field_of_view, message.min_range, message.max_range
     return Range(stamp, frame, *limits, message.range)
+
+
+def match_from(message: Any) -> PlaceMatch:
+    places = message.poses
+    poses = [_transform(each.pose.position, each.pose.orientation).to_pose() for each in places]
+    return PlaceMatch(
+        stamp_from(message.header.stamp),
+        np.array(message.probabilities, np.float64),
+        np.reshape(poses, (-1, 3)),
+        np.reshape([_planar(each.covariance) for each in places], (-1, 3, 3)),
+    )
 
 
 def imu_from(message: Any) -> Imu:
@@ -91,7 +110,7 @@ def pose_from(message: Any) -> FrameTransform:
 
 
 def covariance_from(message: Any) -> Floats:
-    return np.asarray(message.pose.covariance, dtype=np.float64).reshape(6, 6)[PLANAR_AXES]
+    return _planar(message.pose.covariance)
 
 
 def map_from(message: Any) -> GridMap:
@@ -103,6 +122,10 @@ def map_from(message: Any) -> GridMap:
     # The message holds the resolution in single precision: undo that rounding.
     resolution = float(f"{info.resolution:.7g}")
     return GridMap(cells.reshape(info.height, info.width), resolution, origin)
+
+
+def _planar(covariance: Any) -> Floats:
+    return np.asarray(covariance, dtype=np.float64).reshape(6, 6)[PLANAR_AXES]
 
 
 def _vector(vector: Any) -> Vector:

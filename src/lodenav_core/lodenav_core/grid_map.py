@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lodenav_core.errors import InputError
-from lodenav_core.pose import Pose
+from lodenav_core.pose import Floats, Pose, compose_poses
 
 FREE, OCCUPIED, UNKNOWN = 0, 100, -1
 MAX_CELLS = 64_000_000
@@ -48,6 +48,21 @@ class GridMap:
         if 0 <= row < self.cells.shape[0] and 0 <= column < self.cells.shape[1]:
             return int(row), int(column)
         return None
+
+    def cells_at(
+        self, points: Floats
+    ) -> tuple[NDArray[np.intp], NDArray[np.intp], NDArray[np.bool_]]:
+        """Rows, columns, and which points are on the map. The others get row and column 0."""
+        local = compose_poses(self.origin.inverse(), np.pad(points, ((0, 0), (0, 1))))
+        cells = local[:, 1::-1] / self.resolution
+        on_map = ((cells >= 0) & (cells < self.cells.shape)).all(axis=1)
+        rows, columns = np.where(on_map[:, None], cells, 0).astype(np.intp).T
+        return rows, columns, on_map
+
+    def centres(self, cells: NDArray[np.intp]) -> Floats:
+        """Rows of x and y, for rows of row and column."""
+        local = np.pad((cells[:, ::-1] + 0.5) * self.resolution, ((0, 0), (0, 1)))
+        return compose_poses(self.origin, local)[:, :2]
 
 
 def check_map_size(width: int, height: int) -> None:

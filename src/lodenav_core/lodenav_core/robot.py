@@ -49,6 +49,13 @@ class Footprint(Settings):
 
 
 @dataclass(frozen=True, kw_only=True)
+class FrameSettings(Settings):
+    global_frame_id: str = setting("map", "The map's frame.", fixed=True)
+    odom_frame_id: str = setting("odom", "The frame in which odometry is continuous.", fixed=True)
+    base_frame_id: str = setting("base_link", "The robot's frame.", fixed=True)
+
+
+@dataclass(frozen=True, kw_only=True)
 class InitialPose(Settings):
     x: float = setting(0.0, "Where the robot starts.", "m", (-1e8, 1e8))
     y: float = setting(0.0, "See `initial_pose.x`.", "m", (-1e8, 1e8))

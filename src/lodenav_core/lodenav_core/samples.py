@@ -35,6 +35,27 @@ class Range:
     distance: float
 
 
+@dataclass(frozen=True, slots=True, eq=False)
+class Image:
+    stamp: int
+    frame: str
+    pixels: NDArray[np.uint8]  # [row, column, channel]: blue, green, red
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class PlaceMatch:
+    """Where the base may have been when one image was taken: a few places, likeliest first."""
+
+    stamp: int
+    probabilities: Floats  # what they lack of 1 is the chance that the view is not known at all
+    poses: Floats  # one row of x, y and yaw for each place
+    covariances: Floats  # 3 by 3 for each place
+
+    @property
+    def confidence(self) -> float:
+        return float(self.probabilities.sum())
+
+
 @dataclass(frozen=True, slots=True)
 class FrameTransform:
     """Where `child` is in `parent`: an entry of /tf, an odometry reading or a recorded pose."""
@@ -89,4 +110,4 @@ class PoseEstimate:
     spatial: Transform | None = None  # the same pose with height and tilt, where they are known
 
 
-Sample = Scan | Range | FrameTransform | Imu | MagneticField | Position
+Sample = Scan | Range | Image | PlaceMatch | FrameTransform | Imu | MagneticField | Position

@@ -9,7 +9,16 @@ from numpy.typing import NDArray
 from lodenav_core.from_messages import PLANAR_AXES
 from lodenav_core.grid_map import GridMap
 from lodenav_core.pose import Floats, Pose
-from lodenav_core.samples import FrameTransform, Imu, MagneticField, Position, Range, Scan
+from lodenav_core.samples import (
+    FrameTransform,
+    Image,
+    Imu,
+    MagneticField,
+    PlaceMatch,
+    Position,
+    Range,
+    Scan,
+)
 from lodenav_core.stamps import SECOND
 from lodenav_core.transform import Transform, Vector
 
@@ -52,6 +61,34 @@ class MessageBuilder:
             max_range=sample.range_max,
             range=sample.distance,
             variance=0.0,
+        )
+
+    def image(self, sample: Image) -> Any:
+        height, width, channels = sample.pixels.shape
+        return self._class("sensor_msgs/Image")(
+            header=self.header(sample.stamp, sample.frame),
+            height=height,
+            width=width,
+            encoding="bgr8",
+            is_bigendian=0,
+            step=width * channels,
+            data=self._sequence(sample.pixels.ravel()),
+        )
+
+    def compressed_image(self, stamp: int, frame: str, data: bytes, kind: str) -> Any:
+        """`kind` is "jpeg" or "png"."""
+        return self._class("sensor_msgs/CompressedImage")(
+            header=self.header(stamp, frame),
+            format=kind,
+            data=self._sequence(np.frombuffer(data, np.uint8)),
+        )
+
+    def place_match(self, match: PlaceMatch, frame: str) -> Any:
+        poses = (Transform.from_pose(Pose(*row)) for row in match.poses.tolist())
+        return self._class("lodenav_interfaces/PlaceMatch")(
+            header=self.header(match.stamp, frame),
+            poses=list(map(self._uncertain_pose, poses, match.covariances)),
+            probabilities=self._sequence(match.probabilities),
         )
 
     def transforms(self, samples: Iterable[FrameTransform]) -> Any:

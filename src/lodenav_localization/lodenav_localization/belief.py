@@ -40,6 +40,7 @@ class Belief:
         self.hypotheses: list[Hypothesis] = []
         self.coverage = 0.0  # of the map, by searches since the doubt began
         self._incumbent: Hypothesis | None = None  # the pose given or last confirmed
+        self._margin = 0.0
         self._rng = rng
 
     def assume(self, pose: Pose, covariance: Floats) -> None:
@@ -60,7 +61,7 @@ class Belief:
     def search(self, observation: Observation) -> None:
         """Enter the places that the observation suggests into the contest."""
         near = self._incumbent.particles.pose if self._incumbent else None
-        poses, coverage = observation.propose(self._rng, near)
+        poses, coverage, self._margin = observation.propose(self._rng, near)
         self.coverage += coverage
         # A newcomer has no record. It gets about the leader's, which keeps an ambiguous view
         # from being decided by which place happened to be found first.
@@ -136,7 +137,8 @@ class Belief:
         # A surprising place must look nearly perfect, or keep looking good for several views.
         surprise = leader.surprise * max(1 - leader.views / _VIEWS_TO_TRUST, 0.0)
         needed = 1 - (1 - self.settings.lost_fit) * (0.6 - 0.38 * surprise)
-        lead = 0.04 + 0.4 * (1 - leader.fit)  # the worse it fits, the noisier the comparison
+        # The worse it fits, the noisier the comparison.
+        lead = max(0.04 + 0.4 * (1 - leader.fit), self._margin)
         return (
             self.coverage >= _COVERAGE_TO_DECIDE
             and self._holds(leader)

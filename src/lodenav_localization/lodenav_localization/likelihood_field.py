@@ -30,24 +30,24 @@ class LikelihoodField:
         self.grid = grid
         self.noise = max(noise, grid.resolution)
         # Everything off the map falls in a border that is far from any wall.
-        self._distance = _distance_to(grid.occupied, grid.resolution)
-        self._distance[[0, -1], :] = self._distance[:, [0, -1]] = 1e3
+        self.distance = _distance_to(grid.occupied, grid.resolution)
+        self.distance[[0, -1], :] = self.distance[:, [0, -1]] = 1e3
         # Beams end on a wall's face. If its inside scored as well, poses would sink into walls.
         depth = _distance_to(grid.free, grid.resolution) - np.float32(grid.resolution)
         np.minimum(depth, np.float32(_MAX_DEPTH_CELLS * grid.resolution), out=depth)
-        self._sharp = _table(np.maximum(self._distance, depth, out=depth), self.noise)
+        self._sharp = _table(np.maximum(self.distance, depth, out=depth), self.noise)
         corner = grid.origin @ Pose(-grid.resolution, -grid.resolution)
-        self._placement = np.array([*corner, 1 / grid.resolution], dtype=np.float64)
+        self.placement = np.array([*corner, 1 / grid.resolution], dtype=np.float64)
 
     def score(self, poses: Floats, points: Floats, *, wide: bool = False) -> Floats:
         """The log-likelihood of the points from each pose. `wide` forgives a rough pose."""
-        return _score(self._wide if wide else self._sharp, self._placement, poses, points)
+        return _score(self._wide if wide else self._sharp, self.placement, poses, points)
 
     def agreement(self, pose: Pose, sensor: Floats, points: Floats) -> tuple[float, float]:
         """The share of beams that end on a wall, and the share that cross one."""
         tolerance = 1.8 * self.noise
         return _agreement(
-            self._distance, self._placement, np.array(pose, np.float64), sensor, points, tolerance
+            self.distance, self.placement, np.array(pose, np.float64), sensor, points, tolerance
         )
 
     @cached_property
@@ -56,7 +56,7 @@ class LikelihoodField:
 
     @cached_property
     def _wide(self) -> Singles:
-        return _table(self._distance, max(_WIDE_NOISE, 1.5 * self.noise))
+        return _table(self.distance, max(_WIDE_NOISE, 1.5 * self.noise))
 
 
 def _distance_to(cells: NDArray[np.bool_], resolution: float) -> Singles:
@@ -74,7 +74,7 @@ def _table(distance: Singles, noise: float) -> Singles:
 
 
 @compiled
-def _in_cells(placement: Floats, poses: Floats) -> Singles:
+def in_cells(placement: Floats, poses: Floats) -> Singles:
     """Position in cells, and the heading's cosine and sine in cells per metre."""
     x, y, yaw, scale = placement
     cos, sin = scale * math.cos(yaw), scale * math.sin(yaw)
@@ -90,7 +90,7 @@ def _in_cells(placement: Floats, poses: Floats) -> Singles:
 @compiled
 def _score(table: Singles, placement: Floats, poses: Floats, points: Floats) -> Floats:
     # Finding cells and reading them are separate loops, because only the first vectorises.
-    local, flat, width = _in_cells(placement, poses), table.ravel(), np.int32(table.shape[1])
+    local, flat, width = in_cells(placement, poses), table.ravel(), np.int32(table.shape[1])
     zero, right, top = np.float32(0), np.float32(width - 1), np.float32(table.shape[0] - 1)
     totals = np.zeros(poses.shape[1], np.float32)
     cells = np.empty((_LANES, _BLOCK), np.uint32)
@@ -135,7 +135,7 @@ def _agreement(
     points: Floats,
     tolerance: float,
 ) -> tuple[float, float]:
-    x, y, cos, sin = _in_cells(placement, pose.reshape(3, 1))[:, 0]
+    x, y, cos, sin = in_cells(placement, pose.reshape(3, 1))[:, 0]
     x, y = x + cos * sensor[0] - sin * sensor[1], y + sin * sensor[0] + cos * sensor[1]
     cell, hits, crossings = 1 / placement[3], 0.0, 0
     for beam in range(points.shape[1]):

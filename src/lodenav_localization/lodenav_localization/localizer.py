@@ -27,7 +27,7 @@ class Localizer:
         self._rng = rng
         self.belief = Belief(settings, rng)
         self.configure(settings)
-        self.odometry_jumps = 0
+        self.odometry_jumps = self.corrections = 0
         self._odometry: Pose | None = None
         self._stamp = self._checked = self._searched = 0
         self._step = self._last_move = Pose()
@@ -94,6 +94,7 @@ class Localizer:
             else:
                 hypothesis.particles.correct(observation)
         self._step, self._correction_due = Pose(), False
+        self.corrections += 1
 
     def _review(self, stamp: int, observation: Observation, moved: Pose) -> None:
         belief, self._checked = self.belief, stamp

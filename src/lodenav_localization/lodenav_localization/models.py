@@ -18,6 +18,7 @@ class MotionModel(Protocol):
 class Proposals(NamedTuple):
     poses: list[Pose]  # distinct places
     coverage: float  # the share of the map that was looked at
+    margin: float = 0.0  # the lead in fit that a place needs, for a sensor easily misled
 
 
 class Observation(Protocol):

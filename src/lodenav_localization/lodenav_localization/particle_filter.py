@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from lodenav_core import cloud
 from lodenav_core.compiled import draw_key
 from lodenav_core.pose import Floats, Pose
-from lodenav_localization import cloud
 from lodenav_localization.models import MotionModel, Observation
 
 _MIN_EFFECTIVE_SHARE = 0.05

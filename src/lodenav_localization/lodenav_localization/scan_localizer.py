@@ -1,36 +1,61 @@
-"""Laser localization from samples in any order. Nodes and replay both drive this class."""
+"""Localization from samples in any order. Nodes and replay both drive this class."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from lodenav_core.grid_map import GridMap
 from lodenav_core.pose import Floats, Pose
-from lodenav_core.samples import FrameTransform, PoseEstimate, Sample, Scan, Status
-from lodenav_core.stamps import JumpDetector
+from lodenav_core.samples import (
+    FrameTransform,
+    PlaceMatch,
+    PoseEstimate,
+    Range,
+    Sample,
+    Scan,
+    Status,
+)
+from lodenav_core.stamps import SECOND, JumpDetector
 from lodenav_core.transform import Transform
+from lodenav_core.transform_buffer import TransformBuffer
+from lodenav_localization.camera import CameraModel
+from lodenav_localization.fusion import Fused
 from lodenav_localization.laser import LaserModel
 from lodenav_localization.localizer import GIVEN_POSE_COVARIANCE, Localizer
 from lodenav_localization.motion import odometry_trust
-from lodenav_localization.scan_queue import PlacedScan, ScanQueue
+from lodenav_localization.reading_queue import Placed, ReadingQueue
 from lodenav_localization.settings import LocalizerSettings
+from lodenav_localization.sonar import SonarModel
+
+_SENSORS = {PlaceMatch: "camera", Range: "sonar", Scan: "laser"}
+_DROPPED: dict[type, str] = {PlaceMatch: "images", Range: "ranges", Scan: "scans"}
+_SONAR_PERIOD = SECOND * 9 // 100  # of poses, where there is no scan to set the pace
+_SONAR_ALONE = SECOND  # after the camera's last word has expired
 
 
 class ScanLocalizer:
+    """Fuses whichever of scans, sonar ranges and the camera's place matches it is given."""
+
     def __init__(self, settings: LocalizerSettings, rng: np.random.Generator) -> None:
-        self.map_to_odom: FrameTransform | None = None  # at the latest scan that settled it
+        self.map_to_odom: FrameTransform | None = None  # at the latest pose that settled it
         self._settings = settings
-        self._queue = ScanQueue(settings.odom_frame_id, settings.base_frame_id)
+        self._transforms = TransformBuffer()
+        self._queues: dict[type, ReadingQueue] = {
+            kind: ReadingQueue(self._transforms, settings.odom_frame_id, settings.base_frame_id)
+            for kind, sensor in _SENSORS.items()
+            if settings.uses(sensor)
+        }
         self._laser: LaserModel | None = None
         self._localizer = Localizer(settings, rng)
-        self._clock = JumpDetector()
         self._clock_jumps = 0
         self._odometry = Pose()
         self._odometry_stopped = False
+        self._forget_readings()
         self._start_over()
 
     def configure(self, settings: LocalizerSettings) -> None:
-        """Change settings while running. The frames stay as they were."""
+        """Change settings while running. The frames and sensors stay as they were."""
         self._settings = settings
         self._localizer.configure(settings)
         if self._laser:
@@ -51,20 +76,26 @@ class ScanLocalizer:
         self._localizer.request_correction()
 
     def add(self, sample: Sample) -> list[PoseEstimate]:
-        """The base frame's pose for each scan that this sample made usable."""
-        if isinstance(sample, Scan):
-            self._queue.add(sample)
-        elif isinstance(sample, FrameTransform):
-            self._queue.transforms.add(sample)
-        return self._use_scans(final=False)
+        """The base frame's pose for each scan that this sample made usable.
+
+        While no scans come, there is one for each image, and ten a second from sonars.
+        """
+        if isinstance(sample, FrameTransform):
+            self._transforms.add(sample)
+        elif isinstance(sample, Scan | Range | PlaceMatch) and type(sample) in self._queues:
+            self._queues[type(sample)].add(sample)
+        return self._use_readings(final=False)
 
     def finish(self) -> list[PoseEstimate]:
-        """At the end of a log: use the scans that are still waiting for later odometry."""
-        return self._use_scans(final=True)
+        """At the end of a log: use the readings that are still waiting for later odometry."""
+        return self._use_readings(final=True)
 
     @property
     def waiting_for(self) -> str | None:
-        return self._queue.waiting_for if self._laser else "a map"
+        if not self._laser:
+            return "a map"
+        missing = next((queue.missing for queue in self._queues.values() if queue.missing), None)
+        return missing or (self._settings.awaited if self._pose_stamp is None else None)
 
     def particles(self) -> Floats:
         """One row of x, y and yaw for each particle."""
@@ -81,36 +112,78 @@ class ScanLocalizer:
             "odometry_jumps": self._localizer.odometry_jumps,
             "odometry_stopped": self._odometry_stopped,
             "clock_jumps": self._clock_jumps,
-            "rejected_transforms": self._queue.transforms.rejected,
-            "dropped_scans": self._queue.dropped,
+            "rejected_transforms": self._transforms.rejected,
+            **{f"dropped_{_DROPPED[kind]}": queue.dropped for kind, queue in self._queues.items()},
         }
 
-    def _use_scans(self, *, final: bool) -> list[PoseEstimate]:
-        if not (self._laser and self._queue):
+    def _use_readings(self, *, final: bool) -> list[PoseEstimate]:
+        if not (laser := self._laser):
             return []
-        return [self._use(self._laser, placed) for placed in self._queue.ready(final=final)]
+        ready = [
+            each for queue in self._queues.values() if queue for each in queue.ready(final=final)
+        ]
+        if len({type(each.reading) for each in ready}) > 1:
+            ready.sort(key=lambda each: each.reading.stamp)
+        return [self._use(laser, each) for each in ready if self._take(each)]
 
-    def _use(self, laser: LaserModel, placed: PlacedScan) -> PoseEstimate:
-        scan, mount, odometry, fresh = placed
-        if fresh and self._clock.jumped(scan.stamp):
+    def _take(self, placed: Placed) -> bool:
+        """Notes a reading, and says whether it is time for a pose."""
+        reading, mount, odometry, fresh = placed
+        if fresh and self._clocks[type(reading)].jumped(reading.stamp):
             self._clock_jumps += 1
+            self._forget_readings()
             # If odometry carries on, only the clock was set: the robot is where it was.
             if odometry_trust(self._odometry.step_to(odometry), 0.0, 0.0) < 1:
                 self._start_over()
-        self._odometry, jumps = odometry, self._localizer.odometry_jumps
-        estimate = self._localizer.update(scan.stamp, odometry, laser.observe(scan, mount))
+        if isinstance(reading, Scan):
+            self._scan_stamp = reading.stamp
+            return True
+        if fresh and isinstance(reading, Range):
+            self._sonars.add(reading, mount, odometry)
+        elif fresh and isinstance(reading, PlaceMatch):
+            self._camera.add(reading, odometry)
+        if reading.stamp - self._scan_stamp < self._settings.scan_timeout * SECOND:
+            return False
+        period = _SONAR_PERIOD if isinstance(reading, Range) else 1
+        return self._pose_stamp is None or reading.stamp - self._pose_stamp >= period
+
+    def _observe(self, laser: LaserModel, placed: Placed) -> Fused:
+        reading, mount, odometry, _ = placed
+        scan = laser.observe(reading, mount) if isinstance(reading, Scan) else None
+        camera = self._camera.observe(reading.stamp, odometry)
+        sonar = self._sonars.observe(laser.field, reading.stamp, odometry)
+        if scan or camera or self._pose_stamp is None or self._settings.is_sonar_only:
+            self._vouched = reading.stamp
+        unconfirmed = reading.stamp - self._vouched > _SONAR_ALONE
+        tracking = self._localizer.belief.status == Status.TRACKING
+        return Fused(scan, camera, sonar, tracking, unconfirmed)
+
+    def _use(self, laser: LaserModel, placed: Placed) -> PoseEstimate:
+        stamp, odometry, fresh = placed.reading.stamp, placed.odometry, placed.fresh
+        jumps, corrections = self._localizer.odometry_jumps, self._localizer.corrections
+        estimate = self._localizer.update(stamp, odometry, self._observe(laser, placed))
+        if self._localizer.corrections != corrections:
+            self._camera.mark_used()
+            self._sonars.mark_used()
+        self._odometry, self._pose_stamp = odometry, stamp
         self._odometry_stopped = not fresh
         if not fresh:
             return replace(estimate, status=Status.LOST)
         # A correction for one wild value would misplace all the good odometry that follows.
         if self._localizer.odometry_jumps == jumps and self._localizer.belief.reported:
             self.map_to_odom = FrameTransform(
-                scan.stamp,
+                stamp,
                 self._settings.global_frame_id,
                 self._settings.odom_frame_id,
                 Transform.from_pose(estimate.pose @ odometry.inverse()),
             )
         return estimate
+
+    def _forget_readings(self) -> None:
+        self._clocks = {kind: JumpDetector() for kind in self._queues}
+        self._camera, self._sonars = CameraModel(), SonarModel()
+        self._pose_stamp: int | None = None
+        self._scan_stamp, self._vouched = -math.inf, 0
 
     def _start_over(self) -> None:
         self.map_to_odom = None

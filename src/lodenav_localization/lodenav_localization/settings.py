@@ -2,14 +2,16 @@
 
 from dataclasses import dataclass, field
 
-from lodenav_core.errors import InputError
+from lodenav_core.errors import InputError, suggestion
 from lodenav_core.pose import Pose
-from lodenav_core.robot import InitialPose
+from lodenav_core.robot import FrameSettings, InitialPose
 from lodenav_core.settings import Settings, setting
+
+SENSORS = ("laser", "camera", "sonar")
 
 
 @dataclass(frozen=True, kw_only=True)
-class LocalizerSettings(Settings):
+class LocalizerSettings(FrameSettings):
     IGNORED = frozenset(
         """alpha1 alpha2 alpha3 alpha4 alpha5 always_reset_initial_pose beam_skip_distance
         beam_skip_error_threshold beam_skip_threshold do_beamskip freespace_downsampling
@@ -18,18 +20,19 @@ class LocalizerSettings(Settings):
         sigma_hit z_hit z_max z_rand z_short""".split()  # noqa: SIM905
     )
 
-    global_frame_id: str = setting("map", "The map's frame.", fixed=True)
-    odom_frame_id: str = setting("odom", "The frame in which odometry is continuous.", fixed=True)
-    base_frame_id: str = setting("base_link", "The robot's frame.", fixed=True)
     scan_topic: str = setting("scan", "Where scans arrive.", fixed=True)
+    range_topics: str = setting("", "The sonars' Range topics, with spaces between.", fixed=True)
+    sensors: str = setting(
+        " ".join(SENSORS), "Those it may use, if the robot has them.", fixed=True
+    )
     map_topic: str = setting("map", "Where the map arrives.", fixed=True)
     first_map_only: bool = setting(False, "Ignore every map after the first.")
     tf_broadcast: bool = setting(True, "Publish the transform from the map to odometry.")
     transform_tolerance: float = setting(
-        1.0, "How far that transform is dated ahead of its scan.", "s", (0, 60)
+        1.0, "How far that transform is dated ahead of its reading.", "s", (0, 60)
     )
     scan_timeout: float = setting(
-        1.0, "`localized` turns false after this long without a usable scan.", "s", (0.05, 3600)
+        1.0, "`localized` turns false after this long without a usable reading.", "s", (0.05, 3600)
     )
     seed: int = setting(0, "Seeds the random numbers.", "", (0, 2**31), fixed=True)
 
@@ -60,7 +63,7 @@ class LocalizerSettings(Settings):
     )
 
     lost_fit: float = setting(
-        0.65, "The robot is lost when scan and map agree less than this.", "", (0, 1)
+        0.65, "The robot is lost when readings and map agree less than this.", "", (0, 1)
     )
     lost_deviation: float = setting(
         0.5, "The robot is lost when its position is less certain than this.", "m", (0.01, 100)
@@ -78,11 +81,67 @@ class LocalizerSettings(Settings):
         frames = {self.global_frame_id, self.odom_frame_id, self.base_frame_id}
         if len(frames - {""}) < 3:
             raise InputError("the global, odom and base frames need three different names")
+        for name in self.sensor_names or [""]:
+            if name not in SENSORS:
+                raise InputError(f"'sensors' cannot hold '{name}'. {suggestion(name, SENSORS)}")
+
+    @property
+    def sensor_names(self) -> list[str]:
+        return self.sensors.replace(",", " ").split()
+
+    def uses(self, sensor: str) -> bool:
+        return sensor in self.sensor_names and (sensor != "sonar" or bool(self.range_topics))
+
+    @property
+    def is_sonar_only(self) -> bool:
+        return set(self.sensor_names) == {"sonar"}
+
+    @property
+    def awaited(self) -> str:
+        """The reading without which there is no trusted pose."""
+        return (
+            "a scan"
+            if self.uses("laser")
+            else "a place match"
+            if self.uses("camera")
+            else "a range"
+        )
 
     @property
     def start(self) -> Pose | None:
         pose = self.initial_pose
         return Pose(pose.x, pose.y, pose.yaw) if self.set_initial_pose else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlaceRecognitionSettings(Settings):
+    model: str = setting("", "A folder from `lodenav train omni`, or a shipped model.", fixed=True)
+    image_topic: str = setting(
+        "camera/image_raw", "Image; or CompressedImage, if it ends in /compressed.", fixed=True
+    )
+    map_topic: str = setting(
+        "map", "The map to check the model against; empty for none.", fixed=True
+    )
+    global_frame_id: str = setting("map", "The map's frame.", fixed=True)
+    max_rate: float = setting(10.0, "Images that come faster are skipped.", "Hz", (0.1, 1000))
+
+
+@dataclass(frozen=True, kw_only=True)
+class WaypointSettings(Settings):
+    """The defaults are those of the thesis's Table 5.5, where it gives one."""
+
+    particles: int = setting(1500, "K.", "", (10, 100_000))
+    sonar_history: int = setting(5, "L: readings averaged on each side.", "", (1, 1000))
+    center_offset: float = setting(0.0, "Right minus left range in mid-corridor.", "m", (-10, 10))
+    shift_threshold: float = setting(0.45, "T.", "m", (0, 10))
+    nearest_waypoints: int = setting(3, "n.", "", (2, 100))
+    smoothing: float = setting(0.85, "Alpha; beta is what it lacks of 1.", "", (0, 0.999))
+    reinjection: float = setting(0.1, "Z: the share redrawn from the first particles.", "", (0, 1))
+    top_share: float = setting(0.5, "X: the share of particles in the estimate.", "", (0.001, 1))
+    shift: float = setting(0.3, "How far waypoints move sideways.", "m", (0, 5))
+    carry_estimate: bool = setting(False, "Move the last estimate by odometry before smoothing.")
+    camera_heading: bool = setting(False, "Correct odometry's heading by the network's.")
+    seed: int = setting(0, "Seeds the random numbers.", "", (0, 2**31))
 
 
 @dataclass(frozen=True, kw_only=True)

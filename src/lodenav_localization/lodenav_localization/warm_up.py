@@ -4,11 +4,14 @@ import numpy as np
 
 from lodenav_core.grid_map import OCCUPIED, GridMap
 from lodenav_core.pose import Pose
-from lodenav_core.samples import Scan
+from lodenav_core.samples import PlaceMatch, Range, Scan
 from lodenav_core.transform import Transform
+from lodenav_localization.camera import CameraModel
+from lodenav_localization.fusion import Fused
 from lodenav_localization.laser import LaserModel
 from lodenav_localization.localizer import Localizer
 from lodenav_localization.settings import LocalizerSettings
+from lodenav_localization.sonar import SonarModel
 
 
 def warm_up() -> None:
@@ -19,4 +22,8 @@ def warm_up() -> None:
     observation.propose(rng, None)
     localizer = Localizer(settings, rng)
     localizer.set_pose(Pose(1.0, 1.0, 0.0))
-    localizer.update(0, Pose(), observation)
+    camera, sonars = CameraModel(), SonarModel()
+    camera.add(PlaceMatch(0, np.ones(1), np.ones((1, 3)), np.eye(3)[None]), Pose())
+    sonars.add(Range(0, "sonar", 0.5, 0.0, 5.0, 1.0), Transform(), Pose())
+    others = camera.observe(0, Pose()), sonars.observe(observation.field, 0, Pose())
+    localizer.update(0, Pose(), Fused(observation, *others, tracking=False, unconfirmed=False))

@@ -9,6 +9,7 @@ from lodenav_logs import morpinet
 from lodenav_logs.bags.bag import Bag
 from lodenav_logs.bags.files import is_bag
 from lodenav_logs.carmen import LINE_KINDS, CarmenLog
+from lodenav_logs.image_folder import ImageFolder, image_list
 from lodenav_logs.log import Log
 from lodenav_logs.tables.columns import Columns
 from lodenav_logs.tables.imu_table import ImuTable, holds_imu_readings
@@ -26,6 +27,8 @@ def open_log(path: str | Path) -> Log:
         path = path.parent
     if path.is_dir() and (recordings := morpinet.recordings_in(path)):
         raise InputError(f"{path} holds many recordings. Name one, such as {min(recordings)}.")
+    if listing := image_list(path):
+        return ImageFolder(listing)
     if is_bag(path):
         return Bag(path)
     with open_binary(path) as file:

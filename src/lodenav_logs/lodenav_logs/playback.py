@@ -11,7 +11,18 @@ from lodenav_core.samples import FrameTransform
 from lodenav_core.settings import Settings, setting
 from lodenav_core.stamps import SECOND, JumpDetector
 from lodenav_logs import cdr
-from lodenav_logs.log import IMU, ODOMETRY, SCAN, TF, Log, Record, is_static
+from lodenav_logs.log import (
+    COMPRESSED_IMAGE,
+    IMAGE,
+    IMU,
+    ODOMETRY,
+    RANGE,
+    SCAN,
+    TF,
+    Log,
+    Record,
+    is_static,
+)
 from lodenav_logs.sources import OdometrySource, Sources
 
 CLOCK = "rosgraph_msgs/msg/Clock"
@@ -20,8 +31,10 @@ CLOCK = "rosgraph_msgs/msg/Clock"
 _COMMAND_TYPES = re.compile(r"/(Twist(Stamped)?|Joy|JointTrajectory|AckermannDrive(Stamped)?)$")
 _COMMAND_TOPICS = re.compile(r"cmd|command|goal|stop|(^|/)(rosout|parameter_events)$")
 # The recorded localizer would fight the live one.
-_LOCALIZER_TOPICS = re.compile(r"(^|/)(map|amcl_pose|particle_?cloud|initialpose|localized)$")
-_SENSOR_TYPES = (SCAN, ODOMETRY, IMU)
+_LOCALIZER_TOPICS = re.compile(
+    r"(^|/)(map|amcl_pose|particle_?cloud|initialpose|localized|place_match)$"
+)
+_SENSOR_TYPES = (SCAN, ODOMETRY, IMU, RANGE, IMAGE, COMPRESSED_IMAGE)
 _SAME_CLOCK = 5 * SECOND
 
 

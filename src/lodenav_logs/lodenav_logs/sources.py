@@ -11,7 +11,16 @@ from lodenav_core.samples import FrameTransform, Sample
 from lodenav_core.stamps import SECOND
 from lodenav_core.transform import Transform
 from lodenav_core.transform_buffer import TransformBuffer, TransformError
-from lodenav_logs.log import IMU, MAGNETIC_FIELD, ODOMETRY, TF, Log, is_static
+from lodenav_logs.log import (
+    COMPRESSED_IMAGE,
+    IMAGE,
+    IMU,
+    MAGNETIC_FIELD,
+    ODOMETRY,
+    TF,
+    Log,
+    is_static,
+)
 
 _TF_MESSAGES_TO_SURVEY = 20_000
 _TF_TIME_TO_SURVEY = 120 * SECOND
@@ -42,9 +51,9 @@ class Sources:
         self._chosen = {log.named_topic(name) for name in chosen}
         self._hidden = hidden
 
-    def topic(self, kind: str) -> str:
-        """The one topic of a type."""
-        candidates = self._candidates(kind)
+    def topic(self, kind: str, *alike: str) -> str:
+        """The one topic of a type, or of the types `alike`."""
+        candidates = self.candidates(kind, *alike)
         name = kind.rpartition("/")[2]
         if not candidates:
             besides = " besides the reference" if self.log.topics.get(self._hidden) == kind else ""
@@ -56,14 +65,20 @@ class Sources:
             )
         return candidates[0]
 
+    def image_topic(self) -> str:
+        """A camera that was recorded both raw and compressed is still one camera."""
+        names = self.candidates(IMAGE, COMPRESSED_IMAGE)
+        is_pair = len(names) == 2 and names[1] == f"{names[0]}/compressed"
+        return names[0] if is_pair else self.topic(IMAGE, COMPRESSED_IMAGE)
+
     def imu_topics(self, *, with_field: bool) -> list[str]:
         """The IMU, then its magnetometer if there is one and it is wanted."""
-        has_field = with_field and self._candidates(MAGNETIC_FIELD)
+        has_field = with_field and self.candidates(MAGNETIC_FIELD)
         return [self.topic(IMU), *([self.topic(MAGNETIC_FIELD)] if has_field else [])]
 
     def odometry(self, odom_frame: str, base_frame: str, *, prefer_tf: bool) -> OdometrySource:
         """The frames given are used if the log has them; otherwise, the log's own."""
-        topics = self._candidates(ODOMETRY)
+        topics = self.candidates(ODOMETRY)
         prefer_tf = (prefer_tf or self.log.odometry_on_tf) and self._chosen.isdisjoint(topics)
         if prefer_tf or not topics:
             for base in (base_frame, "base_link", "base_footprint"):
@@ -103,7 +118,7 @@ class Sources:
 
     @cached_property
     def tf_topics(self) -> list[str]:
-        if not self._candidates(TF):
+        if not self.candidates(TF):
             return list(filter(is_static, self.log.topics_of(TF)))
         moving = self.topic(TF)
         return [name for name in (moving, f"{moving}_static") if name in self.log.topics]
@@ -133,7 +148,7 @@ class Sources:
             tree.add(replace(sample, static=True))
         return tree
 
-    def _candidates(self, kind: str) -> list[str]:
-        names = [name for name in self.log.topics_of(kind) if not is_static(name)]
+    def candidates(self, *kinds: str) -> list[str]:
+        names = [name for name in self.log.topics_of(*kinds) if not is_static(name)]
         names = [name for name in names if name != self._hidden]
         return [name for name in names if name in self._chosen] or names

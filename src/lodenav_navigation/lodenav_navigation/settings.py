@@ -2,18 +2,15 @@
 
 from dataclasses import dataclass, field
 
-from lodenav_core.robot import Footprint
-from lodenav_core.settings import Settings, setting
+from lodenav_core.robot import Footprint, FrameSettings
+from lodenav_core.settings import setting
 
 
 @dataclass(frozen=True, kw_only=True)
-class RobotSettings(Settings):
+class RobotSettings(FrameSettings):
     """What both need to know of the robot."""
 
     footprint: Footprint = field(default_factory=Footprint)
-    global_frame_id: str = setting("map", "The map's frame.", fixed=True)
-    odom_frame_id: str = setting("odom", "The frame in which odometry is continuous.", fixed=True)
-    base_frame_id: str = setting("base_link", "The robot's frame.", fixed=True)
     scan_topic: str = setting("scan", "The LaserScan topic; empty for none.", fixed=True)
     range_topics: str = setting("", "The sonars' Range topics, with spaces between.", fixed=True)
     enable_stamped_cmd_vel: bool = setting(False, "TwistStamped in place of Twist.", fixed=True)

@@ -6,6 +6,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 SENSOR = QoSProfile(depth=30, reliability=ReliabilityPolicy.BEST_EFFORT)
 FAST = QoSProfile(depth=200, reliability=ReliabilityPolicy.BEST_EFFORT)  # hundreds a second
 NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)  # for control
+IMAGES = QoSProfile(depth=2, reliability=ReliabilityPolicy.BEST_EFFORT)  # large, and soon stale
 RELIABLE = QoSProfile(depth=100)
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 # Serves subscribers that ask for latching, as AMCL's do, without dropping a burst.

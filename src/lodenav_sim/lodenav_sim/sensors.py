@@ -12,6 +12,7 @@ from lodenav_sim.base import WHEEL_RADIUS
 from lodenav_sim.world import World
 
 SCANNER = Pose(0.2, 0, 0)
+CAMERA = Pose(-0.25, 0, 0)  # on a pole behind the seat
 SONARS = {
     "front_left": Pose(0.36, 0.13, 0.12),
     "front_right": Pose(0.36, -0.13, -0.12),
@@ -23,6 +24,7 @@ SONARS = {
     "rear_right": Pose(-0.35, -0.16, 0.25 - math.pi),
 }
 RANGE_TOPICS = " ".join(f"sonar/{name}" for name in SONARS)
+IMAGE_TOPIC = "camera/image_raw/compressed"
 IMU_RATE = 100
 
 _BEAMS = np.linspace(-0.75 * math.pi, 0.75 * math.pi, 1081)
@@ -33,11 +35,16 @@ _SONAR_RANGE = 0.16, 6.0
 
 
 def mounts(stamp: int) -> list[FrameTransform]:
-    places = {"laser": SCANNER, "imu_link": Pose(), **{f"sonar_{k}": v for k, v in SONARS.items()}}
+    places = {"laser": SCANNER, "imu_link": Pose(), "camera": CAMERA}
+    places |= {f"sonar_{name}": pose for name, pose in SONARS.items()}
     return [
         FrameTransform(stamp, "base_link", frame, Transform.from_pose(pose), static=True)
         for frame, pose in places.items()
     ]
+
+
+def range_topic(reading: Range) -> str:
+    return reading.frame.replace("_", "/", 1)
 
 
 def scan(world: World, pose: Pose, people: Floats, stamp: int, rng: np.random.Generator) -> Scan:

@@ -14,5 +14,9 @@ class SimulatorSettings(Settings):
     seed: int = setting(0, "Seeds the simulation.", "", (0, 2**31), fixed=True)
     rate: float = setting(1.0, "Speed, as a multiple of real time.", "", (0.01, 20), fixed=True)
     scanner: bool = setting(True, "Turn it off to see how the robot takes a dead scanner.")
+    camera: str = setting(
+        "none", "A mirror camera, and its light.", fixed=True, choices=("none", "day", "night")
+    )
+    lens_covered: bool = setting(False, "Turn it on to see how the robot takes that.")
     footprint: Footprint = field(default_factory=Footprint)
     enable_stamped_cmd_vel: bool = setting(False, "TwistStamped in place of Twist.", fixed=True)

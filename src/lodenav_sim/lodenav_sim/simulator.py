@@ -16,11 +16,14 @@ from lodenav_core.stamps import SECOND
 from lodenav_core.transform import Transform
 from lodenav_sim import people, sensors
 from lodenav_sim.base import Base
+from lodenav_sim.camera import MirrorCamera
+from lodenav_sim.scenery import Lighting
 from lodenav_sim.world import Barrier, Point, World
 
 TICK = 0.05
 EPOCH = 1000 * SECOND  # ROS reads a time of zero as "no time yet"
 ALL_SENSORS = frozenset({"scanner", "sonar", "imu", "encoders"})
+CAMERA_TICKS = 4
 _MOVING = Velocity(0.005, 0.01)
 _DOOR_CLEARANCE = 0.45  # a door waits for whoever is standing in it
 
@@ -32,6 +35,7 @@ class Scenario:
     goal: Pose
     people: tuple[Point, ...] = ()
     barriers: tuple[Barrier, ...] = ()
+    lighting: Lighting | None = None  # with it, the robot has a camera
 
 
 class Snapshot(NamedTuple):
@@ -50,12 +54,15 @@ class Simulator:
     ) -> None:
         self.world, self.pose, self.footprint = World(scenario.grid), scenario.start, footprint
         self.ticks = self.collisions = 0
+        self.is_blocked = False
         self.closed: list[tuple[int, Barrier]] = []
         self.fitted = set(fitted)
         # A stream each, so that adding a sensor does not change how anybody walks.
-        base, imu, self._scan_rng, self._sonar_rng, crowd = np.random.default_rng(seed).spawn(5)
+        streams = np.random.default_rng(seed).spawn(6)
+        base, imu, self._scan_rng, self._sonar_rng, crowd, camera = streams
+        self.camera = scenario.lighting and MirrorCamera(self.world, scenario.lighting, camera)
         self.base, self._imu = Base(base), sensors.SimulatedImu(imu)
-        self._people = [people.Person(place, crowd.spawn(1)[0]) for place in scenario.people]
+        self.people = [people.Person(place, crowd.spawn(1)[0]) for place in scenario.people]
         self._open, self._touching = list(scenario.barriers), False
         self._close_doors()
         if self._hits_solid(self.pose):
@@ -66,7 +73,7 @@ class Simulator:
         return EPOCH + round(self.ticks * TICK * SECOND)
 
     def snapshot(self) -> Snapshot:
-        return Snapshot(self.stamp, self.pose, [(each.x, each.y) for each in self._people])
+        return Snapshot(self.stamp, self.pose, [(each.x, each.y) for each in self.people])
 
     def command(self, velocity: Velocity) -> None:
         self.base.command(self.ticks * TICK, velocity)
@@ -74,11 +81,11 @@ class Simulator:
     def step(self) -> list[Sample]:
         """What the sensors report by the end of the next tick."""
         began, moved = self.stamp, self.pose @ self.base.advance(self.ticks * TICK, TICK)
-        stopped = self._hits_solid(moved)
+        stopped = self.is_blocked = self._hits_solid(moved)
         self.pose, self.ticks = self.pose if stopped else moved, self.ticks + 1
-        for person in self._people:
+        for person in self.people:
             person.walk(self.world, TICK, self._gap)
-        touching = stopped or any(self._gap(p.x, p.y) < people.RADIUS for p in self._people)
+        touching = stopped or any(self._gap(p.x, p.y) < people.RADIUS for p in self.people)
         speed, turn = self.base.velocity
         touching &= abs(speed) > _MOVING.speed or abs(turn) > _MOVING.turn
         self.collisions += touching and not self._touching
@@ -88,7 +95,7 @@ class Simulator:
 
     def _sense(self, began: int, velocity: Velocity) -> list[Sample]:
         stamp, samples = self.stamp, list[Sample]()
-        discs = np.array([(p.x, p.y, people.RADIUS - 0.03) for p in self._people]).reshape(-1, 3)
+        discs = np.array([(p.x, p.y, people.RADIUS - 0.03) for p in self.people]).reshape(-1, 3)
         if "imu" in self.fitted:
             samples += self._imu.read(velocity, began, TICK)
         if "encoders" in self.fitted:
@@ -101,6 +108,8 @@ class Simulator:
                 )
         if "scanner" in self.fitted and self.ticks % 2:
             samples.append(sensors.scan(self.world, self.pose, discs, stamp, self._scan_rng))
+        if self.camera and self.ticks % CAMERA_TICKS == 0:
+            samples.append(self.camera.shoot(stamp, self.pose, velocity, self.snapshot().people))
         return samples
 
     def _gap(self, x: float, y: float) -> float:

@@ -1,9 +1,17 @@
 """Runs every compiled loop once."""
 
+from dataclasses import replace
+
+import numpy as np
+
 from lodenav_core.robot import Footprint
 from lodenav_sim.scenarios import open_field
-from lodenav_sim.simulator import Simulator
+from lodenav_sim.scenery import Lighting
+from lodenav_sim.simulator import CAMERA_TICKS, Simulator
 
 
 def warm_up() -> None:
-    Simulator(open_field(0, 1.0), 0, Footprint()).step()
+    lighting = Lighting.draw(np.random.default_rng(0), day=True)
+    simulator = Simulator(replace(open_field(0, 1.0), lighting=lighting), 0, Footprint())
+    for _ in range(CAMERA_TICKS):
+        simulator.step()

@@ -21,6 +21,7 @@ from lodenav_tools.commands import (
     track,
     train,
 )
+from lodenav_tools.commands.map import map_from_plan
 from lodenav_tools.terminal import WarningPrinter, printable
 
 app = typer.Typer(
@@ -37,6 +38,7 @@ app.command("replay")(replay.replay)
 app.add_typer(train.app, name="train")
 app.add_typer(calibrate.app, name="calibrate")
 app.command("track")(track.track)
+app.command("map")(map_from_plan)
 app.command("plan")(plan.plan)
 sim.app.command("insect")(insect.insect)
 app.add_typer(sim.app, name="sim")

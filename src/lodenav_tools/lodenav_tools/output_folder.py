@@ -32,6 +32,12 @@ def output_folder(path: Path, *, overwrite: bool, ours: Collection[str]) -> Iter
         shutil.rmtree(staging, ignore_errors=True)
 
 
+def require_new(*files: Path, overwrite: bool) -> None:
+    for file in files:
+        if file.exists() and not overwrite:
+            raise InputError(f"{file} exists. Choose another --out, or add --overwrite.")
+
+
 def unused(path: Path, overwrite: bool) -> Path:
     """For a default name: itself, or the first of name-2, name-3 and so on that is free."""
     names = (path.with_stem(f"{path.stem}-{n}") if n > 1 else path for n in itertools.count(1))

@@ -8,6 +8,7 @@ from lodenav_ahrs.attitude import warm_up as warm_up_ahrs
 from lodenav_inertial.warm_up import warm_up as warm_up_inertial
 from lodenav_localization.warm_up import warm_up
 from lodenav_navigation.warm_up import warm_up as warm_up_navigation
+from lodenav_sim.flyers import warm_up as warm_up_flyers
 from lodenav_sim.warm_up import warm_up as warm_up_simulator
 from lodenav_swarm.warm_up import warm_up as warm_up_swarm
 
@@ -18,5 +19,6 @@ if __name__ == "__main__":
     warm_up_simulator()
     warm_up_inertial()
     warm_up_swarm()
+    warm_up_flyers()
     compileall.compile_dir(Path(__file__).parents[2], quiet=2)
     importlib.import_module("lodenav_tools.report.run_report")

@@ -1,11 +1,13 @@
 """The nodes that several graphs share."""
 
 from lodenav_ahrs.settings import ImuFilterSettings
-from lodenav_bringup.graph import (
-    NodeKind,
-)
+from lodenav_bringup.graph import NodeKind
 from lodenav_inertial.settings import DeadReckoningSettings, LearnedSpeedSettings
-from lodenav_localization.settings import LocalizerSettings, MapServerSettings
+from lodenav_localization.settings import (
+    LocalizerSettings,
+    MapServerSettings,
+    PlaceRecognitionSettings,
+)
 from lodenav_logs.playback import PlayerSettings
 from lodenav_navigation.settings import NavigatorSettings, SafetySettings
 from lodenav_sim.settings import SimulatorSettings
@@ -15,6 +17,13 @@ MAP_SERVER = NodeKind(
 )
 LOCALIZER = NodeKind(
     "amcl", "lodenav_localization", "localizer", "LocalizerNode", LocalizerSettings()
+)
+PLACE_RECOGNITION = NodeKind(
+    "place_recognition",
+    "lodenav_localization",
+    "place_recognition",
+    "PlaceRecognitionNode",
+    PlaceRecognitionSettings(),
 )
 PLAYER = NodeKind("player", "lodenav_logs", "player", "PlayerNode", PlayerSettings())
 IMU_FILTER = NodeKind(

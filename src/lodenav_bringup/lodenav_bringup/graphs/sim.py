@@ -1,16 +1,19 @@
 """The whole stack on a simulated robot."""
 
-from lodenav_bringup.graph import (
-    Arguments,
-    Graph,
-    Parameters,
-    number,
+from lodenav_bringup.graph import Arguments, Graph, Parameters, number
+from lodenav_bringup.graphs.camera import set_up_sensors
+from lodenav_bringup.graphs.kinds import (
+    LOCALIZER,
+    MAP_SERVER,
+    NAVIGATOR,
+    PLACE_RECOGNITION,
+    SAFETY,
+    SIMULATOR,
 )
-from lodenav_bringup.graphs.kinds import LOCALIZER, MAP_SERVER, NAVIGATOR, SAFETY, SIMULATOR
 from lodenav_bringup.graphs.localization import set_up_localization
 from lodenav_core.errors import InputError
 from lodenav_sim.scenarios import DEMO_MAP, DEMO_START
-from lodenav_sim.sensors import RANGE_TOPICS
+from lodenav_sim.sensors import IMAGE_TOPIC, RANGE_TOPICS
 from lodenav_sim.world import find_map
 
 
@@ -30,15 +33,31 @@ def _sim(arguments: Arguments, parameters: Parameters) -> None:
         simulator["map"] = parameters["map_server"]["yaml_filename"]
     for node in ("navigator", "safety"):
         parameters[node].setdefault("range_topics", RANGE_TOPICS)
+    set_up_sensors(given, parameters)
+    if "place_recognition" in parameters:
+        _camera_in_place_of_scanner(parameters)
+
+
+def _camera_in_place_of_scanner(parameters: Parameters) -> None:
+    wiring: Parameters = {
+        "simulator": {"camera": "day", "scanner": False},
+        "place_recognition": {"image_topic": IMAGE_TOPIC},
+        "amcl": {"sensors": "camera sonar", "range_topics": RANGE_TOPICS},
+        "navigator": {"scan_topic": ""},
+        "safety": {"scan_topic": ""},
+    }
+    for node, defaults in wiring.items():
+        parameters[node] = defaults | parameters[node]
 
 
 GRAPHS = {
     "sim": Graph(
         "A simulated robot with the whole stack, waiting for a goal.",
-        (MAP_SERVER, LOCALIZER, NAVIGATOR, SAFETY, SIMULATOR),
+        (MAP_SERVER, PLACE_RECOGNITION, LOCALIZER, NAVIGATOR, SAFETY, SIMULATOR),
         {
             "map": "`loop`, `office` or a YAML file. Without it, the demo's building.",
             "initial_pose": "Where the robot is, as 'X Y YAW'. Needed with `map`.",
+            "camera_model": "With one, such as sim-office, a camera takes the scanner's place.",
             "people": "How many walk about, with `map`.",
             "seed": "Seeds the simulation.",
             "rate": "Speed, as a multiple of real time.",

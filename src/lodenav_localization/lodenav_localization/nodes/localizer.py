@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 from geometry_msgs.msg import PoseArray, PoseWithCovarianceStamped
+from lodenav_interfaces.msg import PlaceMatch
 from nav_msgs.msg import OccupancyGrid
-from sensor_msgs.msg import LaserScan
+from sensor_msgs.msg import LaserScan, Range
 from std_msgs.msg import Bool
 from std_srvs.srv import Empty
 
@@ -56,18 +57,23 @@ class LocalizerNode(LodenavNode[LocalizerSettings]):
             PoseWithCovarianceStamped, "initialpose", self._on_initial_pose, qos.RELIABLE
         )
         listen_to_transforms(self, self._on_sample)
-        self.create_subscription(LaserScan, settings.scan_topic, self._on_scan, qos.SENSOR)
+        if settings.uses("laser"):
+            self._listen(LaserScan, settings.scan_topic, from_messages.scan_from)
+        if settings.uses("camera"):
+            self._listen(PlaceMatch, "place_match", from_messages.match_from)
+        for topic in settings.range_topics.split() if settings.uses("sonar") else []:
+            self._listen(Range, topic, from_messages.range_from)
 
     def apply_settings(self, settings: LocalizerSettings) -> None:
         self._localizer.configure(settings)
 
     def health(self) -> Health:
         values = self._localizer.statistics()
-        missing = self._localizer.waiting_for
+        missing = self._localizer.waiting_for or self.settings.awaited
         if math.isinf(self._pose_time):
-            return Health("warn", f"Waiting for {missing or 'a scan'}", values)
+            return Health("warn", f"Waiting for {missing}", values)
         if self._is_stale() or values["odometry_stopped"]:
-            return Health("error", f"Stopped: waiting for {missing or 'a scan'}", values)
+            return Health("error", f"Stopped: waiting for {missing}", values)
         if self._status == Status.TRACKING:
             return Health("ok", "Tracking", values)
         if self._status == Status.SEARCHING:
@@ -107,8 +113,10 @@ class LocalizerNode(LodenavNode[LocalizerSettings]):
         if frame not in ("", self.settings.global_frame_id):
             raise InputError(f"it is in '{frame}', not in '{self.settings.global_frame_id}'")
 
-    def _on_scan(self, message: LaserScan) -> None:
-        self._on_sample(from_messages.scan_from(message))
+    def _listen(self, kind: type, topic: str, convert: Callable[[Any], Sample]) -> None:
+        self.create_subscription(
+            kind, topic, lambda each: self._on_sample(convert(each)), qos.SENSOR
+        )
 
     def _on_sample(self, sample: Sample) -> None:
         estimates = self._localizer.add(sample)

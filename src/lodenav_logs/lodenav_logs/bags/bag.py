@@ -21,8 +21,18 @@ from lodenav_logs.bags.files import list_files, readable_copy
 from lodenav_logs.bags.storage import ZSTD_MAGIC, inflate
 from lodenav_logs.log import Header, Log, Record, is_static
 
+
+def _image_from(message: Any) -> Sample:
+    from lodenav_core.images import image_from  # late, as most logs need no OpenCV
+
+    return image_from(message)
+
+
 _CONVERTERS: dict[str, Callable[[Any], Sample]] = {
     types.SCAN: from_messages.scan_from,
+    types.RANGE: from_messages.range_from,
+    types.IMAGE: _image_from,
+    types.COMPRESSED_IMAGE: _image_from,
     types.IMU: from_messages.imu_from,
     types.MAGNETIC_FIELD: from_messages.field_from,
     types.POINT: from_messages.position_from,
@@ -72,11 +82,14 @@ class Bag(Log):
             return ()
         try:
             message: Any = cdr.standard_types().deserialize_cdr(self.serialize(record), kind)
+            if kind != types.TF:
+                return [_CONVERTERS[kind](message)]
+        except InputError as error:
+            self.note_loss(f"messages on {record.topic} were skipped: {error}")
+            return ()
         except _UNDECODABLE:
             self.note_loss(f"damaged messages on {record.topic} were skipped")
             return ()
-        if kind != types.TF:
-            return [_CONVERTERS[kind](message)]
         static = is_static(record.topic)
         return [from_messages.transform_from(each, static=static) for each in message.transforms]
 
@@ -92,9 +105,11 @@ class Bag(Log):
         return Header(seconds * SECOND + nanoseconds, from_messages.frame_from(frame))
 
     def serialize(self, record: Record) -> bytes:
+        kind = self.topics[record.topic]
+        if kind == types.RANGE:
+            record = record._replace(payload=self._with_variance(bytes(record.payload)))
         if not self._ros1:
             return bytes(record.payload)
-        kind = self.topics[record.topic]
         try:
             return bytes(cdr.standard_types().ros1_to_cdr(record.payload, kind))
         except (*_UNDECODABLE, KeyError, TypesysError):
@@ -103,6 +118,14 @@ class Bag(Log):
 
     def close(self) -> None:
         self._scratch.cleanup()
+
+    def _with_variance(self, data: bytes) -> bytes:
+        """Before Iron, a Range ended without one."""
+        if self._ros1:
+            return data + bytes(4)
+        frame_length = int.from_bytes(data[12:16], "little" if data[1:2] != b"\0" else "big")
+        # The header, then one byte for the kind of radiation, then five aligned numbers.
+        return data.ljust((16 + frame_length + 4) // 4 * 4 + 20, b"\0")
 
     def _open_files(self) -> None:
         failures = []

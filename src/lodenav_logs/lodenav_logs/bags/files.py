@@ -28,7 +28,9 @@ def list_files(path: Path, note_loss: NoteLoss) -> list[Path]:
     # A recorder stopped while compressing leaves the whole file and half of its copy.
     present -= {f"{name}.zstd" for name in present}
     if not present:
-        raise InputError(f"{path}: this folder holds no .mcap, .db3 or .bag file")
+        raise InputError(
+            f"{path}: this folder holds no .mcap, .db3 or .bag file, and no CSV that lists images"
+        )
     names = sorted(present, key=_natural_order)
     one_recording = len({re.sub(r"(_\d+)?\.(mcap|db3|bag).*", "", name) for name in names}) == 1
     listed = _listed_names(path / "metadata.yaml")

@@ -9,7 +9,7 @@ from lodenav_core.compiled import compiled
 from lodenav_core.pose import Floats, Pose
 from lodenav_navigation.planning.dstar_lite import OPEN, DStarLite
 from lodenav_navigation.planning.obstacle_layer import ObstacleLayer
-from lodenav_navigation.planning.planner import Point, centres, nearest_open_cell, open_cell
+from lodenav_navigation.planning.planner import Point, nearest_open_cell, open_cell
 from lodenav_navigation.planning.smoothing import waypoint_rows
 
 _REPAIR_SECONDS = 0.3
@@ -48,7 +48,7 @@ class LiveRoute:
             self._cells = cells if self.no_path else self._steadier(cells)
             self.waypoints = None
             if not self.no_path:
-                corners = centres(grid, self._cells[waypoint_rows(self._cells, search.costs)])
+                corners = grid.centres(self._cells[waypoint_rows(self._cells, search.costs)])
                 self.waypoints = np.vstack([corners[:-1], self._goal])
 
     def _steadier(self, new: NDArray[np.int64]) -> NDArray[np.int64]:

@@ -4,11 +4,10 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from lodenav_core.errors import InputError
 from lodenav_core.grid_map import UNKNOWN, GridMap
-from lodenav_core.pose import Floats, compose_poses
+from lodenav_core.pose import Floats
 from lodenav_navigation.planning.costs import cell_costs, wall_distances
 from lodenav_navigation.planning.dstar_lite import BLOCKED, Cell, Costs, DStarLite
 from lodenav_navigation.planning.smoothing import waypoint_rows
@@ -39,7 +38,7 @@ def plan_route(
     search.search()
     if not len(cells := search.path()):
         raise InputError(f"no path leads from the start to the goal for a radius of {radius:g} m")
-    path = centres(grid, cells)
+    path = grid.centres(cells)
     return Route(path, path[waypoint_rows(cells, search.costs)])
 
 
@@ -69,9 +68,3 @@ def nearest_open_cell(costs: Costs, cell: Cell, reach: int) -> Cell | None:
         return None
     row, column = choices[np.square(choices - cell).sum(axis=1).argmin()].tolist()
     return row, column
-
-
-def centres(grid: GridMap, cells: NDArray[np.int64]) -> Floats:
-    local = np.zeros((len(cells), 3))
-    local[:, :2] = (cells[:, ::-1] + 0.5) * grid.resolution
-    return compose_poses(grid.origin, local)[:, :2]

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
@@ -12,7 +13,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from lodenav_core.map_file import load_map
 from lodenav_core.pose import Pose
-from lodenav_core.samples import FrameTransform, Imu, Range, Sample, Scan
+from lodenav_core.samples import FrameTransform, Image, Imu, Range, Sample, Scan
 from lodenav_core.transform import Transform
 from lodenav_ros import qos
 from lodenav_ros.messages import build
@@ -22,6 +23,8 @@ from lodenav_ros.tf import TransformBroadcaster
 from lodenav_ros.velocity import listen_to_velocity
 from lodenav_sim import people, scenarios, sensors
 from lodenav_sim.base import COUNTS_PER_TURN
+from lodenav_sim.camera import as_jpeg
+from lodenav_sim.scenery import Lighting
 from lodenav_sim.settings import SimulatorSettings
 from lodenav_sim.simulator import ALL_SENSORS, TICK, Simulator, Snapshot
 from lodenav_sim.warm_up import warm_up
@@ -42,6 +45,11 @@ class SimulatorNode(LodenavNode[SimulatorSettings]):
         else:
             self.scenario = scenarios.demo()
             self.scenario = replace(self.scenario, start=start) if any(start) else self.scenario
+        if settings.camera != "none":
+            lighting = Lighting.draw(
+                np.random.default_rng(settings.seed), day=settings.camera == "day"
+            )
+            self.scenario = replace(self.scenario, lighting=lighting)
         self.simulator = Simulator(self.scenario, settings.seed, settings.footprint)
         self.apply_settings(settings)
         topics = {
@@ -53,6 +61,7 @@ class SimulatorNode(LodenavNode[SimulatorSettings]):
             "sim/true_pose": PoseStamped,
             "sim/markers": MarkerArray,
             **dict.fromkeys(sensors.RANGE_TOPICS.split(), sensor_msgs.Range),
+            **({sensors.IMAGE_TOPIC: sensor_msgs.CompressedImage} if self.simulator.camera else {}),
         }
         self._out = {name: self.create_publisher(kind, name, 10) for name, kind in topics.items()}
         self._broadcaster = TransformBroadcaster(self)
@@ -64,6 +73,8 @@ class SimulatorNode(LodenavNode[SimulatorSettings]):
 
     def apply_settings(self, settings: SimulatorSettings) -> None:
         self.simulator.fitted = set(ALL_SENSORS) - ({"scanner"} if not settings.scanner else set())
+        if self.simulator.camera:
+            self.simulator.camera.covered = settings.lens_covered
 
     def health(self) -> Health:
         collisions = self.simulator.collisions
@@ -90,7 +101,10 @@ class SimulatorNode(LodenavNode[SimulatorSettings]):
         if isinstance(sample, Scan):
             self._out["scan"].publish(build.scan(sample))
         elif isinstance(sample, Range):
-            self._out[sample.frame.replace("_", "/", 1)].publish(build.range(sample))
+            self._out[sensors.range_topic(sample)].publish(build.range(sample))
+        elif isinstance(sample, Image):
+            message = build.compressed_image(sample.stamp, sample.frame, as_jpeg(sample), "jpeg")
+            self._out[sensors.IMAGE_TOPIC].publish(message)
         elif isinstance(sample, Imu) and self._is_heard("imu/data_raw"):
             self._out["imu/data_raw"].publish(build.imu(sample))
         elif isinstance(sample, FrameTransform):

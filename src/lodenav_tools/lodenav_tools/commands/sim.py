@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 app = typer.Typer(help="Run a seeded simulation, without ROS.", no_args_is_help=True)
 
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write.")]
+Config = Annotated[Path | None, typer.Option(metavar="YAML", help="A parameter file.")]
 Seed = Annotated[int, typer.Option(metavar="N", min=0, max=2**31, help="Seeds the simulation.")]
 
 
@@ -41,10 +42,10 @@ def demo(
             with progress("driving") as show:
                 return run_demo(seed, show)
         from lodenav_sim import scenarios
-        from lodenav_tools.missions.lockstep import LaserDrive
+        from lodenav_tools.missions.lockstep import SensingDrive
 
         print("ROS 2 is not installed, so the demo runs in lockstep.", file=sys.stderr)
-        return LaserDrive(scenarios.demo(), seed).run()
+        return SensingDrive(scenarios.demo(), seed).run()
 
     out = out or unused(Path("out/demo"), overwrite)
     settings = {"navigator": NavigatorSettings(), "safety": SafetySettings()}
@@ -58,7 +59,7 @@ def navigate(
     map_name: Annotated[
         str, typer.Option("--map", metavar="NAME|YAML", help="loop, office, or a map of your own.")
     ] = "office",
-    config: Annotated[Path | None, typer.Option(metavar="YAML", help="A parameter file.")] = None,
+    config: Config = None,
     sonar_only: Annotated[
         bool, typer.Option("--sonar-only", help="Avoid obstacles without the scanner.")
     ] = False,
@@ -66,25 +67,55 @@ def navigate(
     as_json: Json = False,
 ) -> None:
     """One mission between two random places, among people, crates and a door that may close."""
-    from lodenav_core.config_file import read_config, without_sim_time
     from lodenav_core.map_file import load_map
-    from lodenav_localization.settings import LocalizerSettings
-    from lodenav_navigation.settings import NavigatorSettings, SafetySettings
     from lodenav_sim.world import find_map
-    from lodenav_tools.missions.lockstep import LaserDrive
+    from lodenav_tools.missions.lockstep import SensingDrive
     from lodenav_tools.missions.random_scenario import random_scenario
 
-    settings: dict[str, Any] = {
-        "navigator": NavigatorSettings(),
-        "safety": SafetySettings(),
-        "amcl": LocalizerSettings(),
-    }
-    for name, changes in (read_config(config, settings) if config else {}).items():
-        settings[name] = settings[name].updated(without_sim_time(changes))
+    settings = _stack_settings(config)
     scenario = random_scenario(load_map(find_map(map_name)), seed)
-    drive = LaserDrive(scenario, seed, *settings.values(), sonar_only=sonar_only)
+    drive = SensingDrive(scenario, seed, *settings.values(), sonar_only=sonar_only)
     arguments = {"scenario": "navigate", "seed": seed, "map": map_name, "sonar_only": sonar_only}
     _run(drive.run, settings, arguments, out, overwrite, as_json)
+
+
+@app.command()
+def omni(
+    out: Out,
+    seed: Seed = 0,
+    map_name: Annotated[
+        str,
+        typer.Option(
+            "--map", metavar="NAME|YAML", help="loop, office, or a map that --model knows."
+        ),
+    ] = "loop",
+    model: Annotated[
+        str | None,
+        typer.Option(metavar="NAME|DIR", help="By default, the shipped one for the map."),
+    ] = None,
+    config: Config = None,
+    overwrite: Overwrite = False,
+    as_json: Json = False,
+) -> None:
+    """A mission as in `navigate`, with a mirror camera, sonars and wheels, and no scanner."""
+    from lodenav_core.map_file import load_map
+    from lodenav_localization.omni.model import load_omni_model
+    from lodenav_localization.omni.recognizer import PlaceRecognizer
+    from lodenav_sim.world import find_map
+    from lodenav_tools.missions.lockstep import SensingDrive
+    from lodenav_tools.missions.random_scenario import camera_scenario
+
+    model = model or f"sim-{Path(map_name).stem}"
+    grid, recognizer = load_map(find_map(map_name)), PlaceRecognizer(load_omni_model(model))
+    recognizer.check_map(grid)
+    recognizer.require_heading()
+    settings, scenario = (
+        _stack_settings(config),
+        camera_scenario(grid, recognizer.model.waypoints, seed),
+    )
+    drive = SensingDrive(scenario, seed, *settings.values(), recognizer=recognizer)
+    arguments = {"scenario": "omni", "seed": seed, "map": map_name, "model": model}
+    _run(drive.run, settings | {"amcl": drive.localization}, arguments, out, overwrite, as_json)
 
 
 @app.command()
@@ -121,6 +152,53 @@ def record(
             # Apart from every mission's seed, so that no model is tested on a robot it has met.
             record_drive(2**32 + seed * 1000 + index, 30, folder / f"drive{index:03}")
             show((index + 1) / count)
+
+
+@app.command()
+def survey(
+    out: Out,
+    seed: Seed = 0,
+    map_name: Annotated[
+        str, typer.Option("--map", metavar="NAME", help="loop or office.")
+    ] = "loop",
+    laps: Annotated[int, typer.Option(metavar="N", min=1, max=1000, help="How many.")] = 16,
+    overwrite: Overwrite = False,
+) -> None:
+    """Record laps of the corridors with a mirror camera, a bag each, to train on."""
+    from lodenav_core.errors import InputError, suggestion
+    from lodenav_core.map_file import load_map, save_map
+    from lodenav_sim.tours import ROUTES
+    from lodenav_sim.world import find_map
+    from lodenav_tools.missions.survey import record, survey_lap
+
+    if map_name not in ROUTES:
+        raise InputError(f"there is no route for '{map_name}'. {suggestion(map_name, ROUTES)}")
+    grid, earlier = load_map(find_map(map_name)), [each.name for each in out.glob("lap[0-9]*")]
+    with (
+        output_folder(out, overwrite=overwrite, ours=earlier) as folder,
+        progress("driving") as show,
+    ):
+        save_map(grid, folder / "map.yaml")
+        for lap in range(laps):
+            tour = survey_lap(grid, ROUTES[map_name], seed, lap)
+            record(tour.simulator, tour.drive(), folder / f"lap{lap:03}")
+            show((lap + 1) / laps)
+    print(printable(f"Saved: {out}"))
+
+
+def _stack_settings(config: Path | None) -> dict[str, Any]:
+    from lodenav_core.config_file import read_config, without_sim_time
+    from lodenav_localization.settings import LocalizerSettings
+    from lodenav_navigation.settings import NavigatorSettings, SafetySettings
+
+    settings: dict[str, Any] = {
+        "navigator": NavigatorSettings(),
+        "safety": SafetySettings(),
+        "amcl": LocalizerSettings(),
+    }
+    for name, changes in (read_config(config, settings) if config else {}).items():
+        settings[name] = settings[name].updated(without_sim_time(changes))
+    return settings
 
 
 def _run(

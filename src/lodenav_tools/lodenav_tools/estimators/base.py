@@ -2,8 +2,10 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import ClassVar, TypeVar
+
+import numpy as np
 
 from lodenav_ahrs.settings import ImuFilterSettings
 from lodenav_core.errors import InputError
@@ -12,7 +14,12 @@ from lodenav_core.pose import Pose
 from lodenav_core.samples import PoseEstimate
 from lodenav_core.settings import Settings
 from lodenav_inertial.settings import LearnedSpeedSettings, StrapdownSettings
-from lodenav_localization.settings import LocalizerSettings
+from lodenav_localization.omni.model import is_omni_model
+from lodenav_localization.settings import (
+    LocalizerSettings,
+    PlaceRecognitionSettings,
+    WaypointSettings,
+)
 from lodenav_logs.sources import Sources
 
 _S = TypeVar("_S", bound=Settings)
@@ -22,12 +29,16 @@ SECTIONS: Mapping[str, Settings] = {
     "amcl": LocalizerSettings(),
     "imu_filter": ImuFilterSettings(),
     "learned_speed": LearnedSpeedSettings(),
+    "place_recognition": PlaceRecognitionSettings(),
+    "waypoint": WaypointSettings(),
     "ins": StrapdownSettings(),
 }
 
 
 def sections_for(option: str, value: object) -> list[str]:
     """The sections whose setting a command-line option stands for."""
+    if option == "model":
+        return ["place_recognition" if is_omni_model(str(value)) else "learned_speed"]
     return [name for name, defaults in SECTIONS.items() if option in defaults.values()]
 
 
@@ -63,6 +74,15 @@ class Estimator(ABC):
     @abstractmethod
     def estimates(self) -> Iterator[PoseEstimate]:
         """The poses of `frame` in `world_frame`."""
+
+    def _in_frame(self, estimate: PoseEstimate, offset: Pose) -> PoseEstimate:
+        """From the base to the frame that `_follow_frame` placed at `offset`."""
+        if offset == Pose():
+            return estimate
+        base, pose, covariance = estimate.pose, estimate.pose @ offset, estimate.covariance
+        lever = np.array([[1, 0, base.y - pose.y], [0, 1, pose.x - base.x], [0, 0, 1]])
+        spread = None if covariance is None else lever @ covariance @ lever.T
+        return replace(estimate, pose=pose, covariance=spread)
 
     def _follow_frame(self, base: str) -> Pose:
         """Sets `frame`, and gives its place on the base."""

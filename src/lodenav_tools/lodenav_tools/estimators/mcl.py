@@ -1,4 +1,4 @@
-"""`mcl`: the laser localizer."""
+"""`mcl`: the particle filter, on whichever of laser, camera and sonar a log has."""
 
 import logging
 from collections.abc import Iterator
@@ -8,15 +8,15 @@ from itertools import chain, islice
 import numpy as np
 
 from lodenav_core.errors import InputError
-from lodenav_core.pose import Pose
 from lodenav_core.robot import InitialPose
-from lodenav_core.samples import FrameTransform, PoseEstimate, Sample, Scan
+from lodenav_core.samples import FrameTransform, Image, PoseEstimate, Sample, Scan
 from lodenav_core.transform import Transform
 from lodenav_localization.scan_localizer import ScanLocalizer
-from lodenav_localization.settings import LocalizerSettings
-from lodenav_logs.log import SCAN
+from lodenav_localization.settings import LocalizerSettings, PlaceRecognitionSettings
+from lodenav_logs.log import COMPRESSED_IMAGE, IMAGE, RANGE, SCAN
 from lodenav_logs.sources import OdometrySource
 from lodenav_tools.estimators.base import Estimator, Inputs
+from lodenav_tools.estimators.camera import recognizer_for
 from lodenav_tools.estimators.imu import Inertial
 
 _logger = logging.getLogger(__name__)
@@ -26,6 +26,8 @@ _WARNINGS = {
     "clock_jumps": "The clock jumped back %d time(s).",
     "rejected_transforms": "%d invalid transform(s) were skipped.",
     "dropped_scans": "%d scan(s) have no pose, for want of odometry or a transform.",
+    "dropped_images": "%d image(s) were not used, for want of odometry.",
+    "dropped_ranges": "%d sonar reading(s) were not used, for want of odometry or a transform.",
 }
 
 
@@ -34,7 +36,8 @@ class Mcl(Estimator):
 
     def __init__(self, inputs: Inputs) -> None:
         super().__init__(inputs)
-        settings, self._scan_topic = inputs.settings(LocalizerSettings), inputs.sources.topic(SCAN)
+        settings = inputs.settings(LocalizerSettings)
+        self._topics = _sensor_topics(inputs, settings)
         frames = settings.odom_frame_id, settings.base_frame_id
         self._inertial = (
             Inertial(replace(inputs, initial_pose=None)) if inputs.inertial_motion else None
@@ -45,13 +48,17 @@ class Mcl(Estimator):
             else inputs.sources.odometry(*frames, prefer_tf=True)
         )
         self._offset = self._follow_frame(self._odometry.base_frame)
-        self._mount = self._given_mount()
+        self._mount = (
+            self._given_mount(self._topics["laser"][0]) if "laser" in self._topics else None
+        )
         self.own_origin, self.world_frame = False, settings.global_frame_id
         settings = replace(
             settings,
             odom_frame_id=self._odometry.odom_frame,
             base_frame_id=self._odometry.base_frame,
-            scan_topic=self._scan_topic,
+            scan_topic=self._topics.get("laser", [settings.scan_topic])[0],
+            range_topics=" ".join(self._topics.get("sonar", [])),
+            sensors=" ".join(self._topics),
         )
         if inputs.initial_pose:
             x, y, yaw = inputs.initial_pose @ self._offset.inverse()
@@ -66,21 +73,29 @@ class Mcl(Estimator):
         assert self._inputs.grid
         localizer = ScanLocalizer(self._settings, np.random.default_rng(self._settings.seed))
         localizer.set_map(self._inputs.grid)
+        if recognizer := recognizer_for(self._inputs) if "camera" in self._topics else None:
+            recognizer.require_heading()
+            self.settings["place_recognition"] = self._inputs.settings(PlaceRecognitionSettings)
         for sample in chain(filter(None, [self._mount]), self._samples()):
             if self._mount and isinstance(sample, FrameTransform):
                 sample = self._mount if sample.child == self._mount.child else sample
-            yield from map(self._in_frame, localizer.add(sample))
-        yield from map(self._in_frame, localizer.finish())
+            if recognizer and isinstance(sample, Image):
+                sample = recognizer.recognize(sample).match
+            for estimate in localizer.add(sample):
+                yield self._in_frame(estimate, self._offset)
+        for estimate in localizer.finish():
+            yield self._in_frame(estimate, self._offset)
         for key, count in localizer.statistics().items():
             if count and key in _WARNINGS:
                 _logger.warning(_WARNINGS[key], count)
 
     def _samples(self) -> Iterator[Sample]:
         sources, source = self._inputs.sources, self._odometry
+        topics = list(chain.from_iterable(self._topics.values()))
         if not self._inertial:
-            yield from sources.stream(source, self._scan_topic)
+            yield from sources.stream(source, *topics)
             return
-        recorded = sources.stream(source, self._scan_topic, *self._inertial.topics)
+        recorded = sources.stream(source, *topics, *self._inertial.topics)
         for each in self._inertial.among(recorded):
             if isinstance(each, PoseEstimate):
                 pose = Transform.from_pose(each.pose)
@@ -89,16 +104,9 @@ class Mcl(Estimator):
                 yield each
         self.settings |= self._inertial.settings
 
-    def _in_frame(self, estimate: PoseEstimate) -> PoseEstimate:
-        if self._offset == Pose() or estimate.covariance is None:
-            return estimate
-        base, pose = estimate.pose, estimate.pose @ self._offset
-        lever = np.array([[1, 0, base.y - pose.y], [0, 1, pose.x - base.x], [0, 0, 1]])
-        return replace(estimate, pose=pose, covariance=lever @ estimate.covariance @ lever.T)
-
-    def _given_mount(self) -> FrameTransform | None:
+    def _given_mount(self, topic: str) -> FrameTransform | None:
         sources, base = self._inputs.sources, self._odometry.base_frame
-        for scan in islice(sources.log.samples([self._scan_topic]), 1):
+        for scan in islice(sources.log.samples([topic]), 1):
             assert isinstance(scan, Scan)
             if pose := self._inputs.scanner_pose:
                 return FrameTransform(0, base, scan.frame, Transform.from_pose(pose), static=True)
@@ -108,4 +116,27 @@ class Mcl(Estimator):
                     f"'{scan.frame}'. Give the scanner's place with --scanner-pose X Y YAW"
                 )
             return None
-        raise InputError(f"no scan on {self._scan_topic} can be read")
+        raise InputError(f"no scan on {topic} can be read")
+
+
+def _sensor_topics(inputs: Inputs, settings: LocalizerSettings) -> dict[str, list[str]]:
+    """By sensor. One that was asked for by name must be there; otherwise, any may be missing."""
+    sources, asked = inputs.sources, settings.sensor_names
+    if settings.sensors == LocalizerSettings().sensors:
+        has_laser, has_images = (
+            sources.candidates(SCAN),
+            sources.candidates(IMAGE, COMPRESSED_IMAGE),
+        )
+        has_model = inputs.settings(PlaceRecognitionSettings).model
+        asked = ["camera"] * bool(has_model or (has_images and not has_laser))
+        asked += ["laser"] * bool(has_laser or not asked)
+        asked += ["sonar"] * bool(sources.candidates(RANGE))
+    topics = {}
+    if "laser" in asked:
+        topics["laser"] = [sources.topic(SCAN)]
+    if "camera" in asked:
+        topics["camera"] = [sources.image_topic()]
+    if "sonar" in asked:
+        named = list(map(sources.log.named_topic, settings.range_topics.split()))
+        topics["sonar"] = named or sources.candidates(RANGE) or [sources.topic(RANGE)]
+    return topics

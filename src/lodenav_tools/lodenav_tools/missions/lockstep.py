@@ -2,11 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 
 from lodenav_core.robot import Velocity
-from lodenav_core.samples import PoseEstimate, Sample, Scan, Status
+from lodenav_core.samples import Image, PoseEstimate, Sample, Scan, Status
+from lodenav_localization.omni.recognizer import PlaceRecognizer
 from lodenav_localization.scan_localizer import ScanLocalizer
 from lodenav_localization.settings import LocalizerSettings
 from lodenav_navigation.navigator import Navigator, Phase
@@ -55,8 +57,11 @@ class Lockstep(ABC):
         return self.mission
 
 
-class LaserDrive(Lockstep):
-    """Wired as the `sim` graph is. With `sonar_only`, only the localizer gets the scans."""
+class SensingDrive(Lockstep):
+    """Wired as the `sim` graph is. With `sonar_only`, only the localizer gets the scans.
+
+    With a `recognizer`, the robot has a camera in place of the scanner.
+    """
 
     def __init__(
         self,
@@ -67,14 +72,23 @@ class LaserDrive(Lockstep):
         localization: LocalizerSettings | None = None,
         *,
         sonar_only: bool = False,
+        recognizer: PlaceRecognizer | None = None,
     ) -> None:
+        sonar_only |= recognizer is not None
         wiring = {"range_topics": sensors.RANGE_TOPICS, "scan_topic": "" if sonar_only else "scan"}
         settings = (settings or NavigatorSettings()).updated(wiring)
-        super().__init__(scenario, seed, settings, ("scanner", "sonar", "encoders"))
-        self.guard = SafetyGuard((safety or SafetySettings()).updated(wiring))
-        self.localizer = ScanLocalizer(
-            localization or LocalizerSettings(), np.random.default_rng(seed)
+        super().__init__(
+            scenario, seed, settings, ["sonar", "encoders"] + ["scanner"] * (not recognizer)
         )
+        self._recognizer = recognizer
+        localization = localization or LocalizerSettings()
+        if recognizer:
+            localization = replace(
+                localization, sensors="camera sonar", range_topics=sensors.RANGE_TOPICS
+            )
+        self.localization = localization
+        self.guard = SafetyGuard((safety or SafetySettings()).updated(wiring))
+        self.localizer = ScanLocalizer(localization, np.random.default_rng(seed))
         self.localizer.set_map(scenario.grid)
         self.localizer.set_pose(scenario.start)
         self.silenced: set[str] = set()  # "localizer" or "navigator", as if killed
@@ -96,6 +110,8 @@ class LaserDrive(Lockstep):
         return decision.velocity
 
     def _distribute(self, sample: Sample) -> None:
+        if self._recognizer and isinstance(sample, Image):
+            sample = self._recognizer.recognize(sample).match
         if "localizer" not in self.silenced:
             for estimate in self.localizer.add(sample):
                 self._take(estimate)

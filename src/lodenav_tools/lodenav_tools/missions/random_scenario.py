@@ -10,7 +10,8 @@ from lodenav_core.errors import InputError
 from lodenav_core.grid_map import OCCUPIED, GridMap
 from lodenav_core.pose import Floats, Pose
 from lodenav_navigation.planning.costs import wall_distances
-from lodenav_navigation.planning.planner import centres, plan_route
+from lodenav_navigation.planning.planner import plan_route
+from lodenav_sim.scenery import Lighting
 from lodenav_sim.simulator import Scenario
 from lodenav_sim.world import Barrier, Point, World, paint
 
@@ -21,9 +22,21 @@ _PEOPLE, _CRATES, _DOOR_CHANCE = 4, 2, 0.5
 _TRIES = 200
 
 
-def random_scenario(grid: GridMap, seed: int) -> Scenario:
+def camera_scenario(grid: GridMap, waypoints: Floats, seed: int) -> Scenario:
+    """Between two places that a camera model knows, by day or by night."""
+    rng = np.random.default_rng([seed, 6])
+    return replace(
+        random_scenario(grid, seed, waypoints), lighting=Lighting.draw(rng, day=rng.random() < 0.5)
+    )
+
+
+def random_scenario(grid: GridMap, seed: int, spots: Floats | None = None) -> Scenario:
+    """It starts and ends at two of `spots`, or anywhere with room to stand."""
     rng = np.random.default_rng([seed, 1])
-    spots = centres(grid, np.argwhere(wall_distances(grid.free, grid.resolution) > _ROOM_TO_STAND))
+    if spots is None:
+        spots = grid.centres(
+            np.argwhere(wall_distances(grid.free, grid.resolution) > _ROOM_TO_STAND)
+        )
     start, goal, path = _two_places(grid, spots, rng)
     world, barriers, furnished = World(grid), list[Barrier](), grid
     wishes = [_crate(path, rng) for _ in range(_CRATES)]

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lodenav_core.compiled import bell, compiled, wrapped
 from lodenav_core.pose import Floats
@@ -40,17 +41,24 @@ def moments(poses: Floats, weights: Floats) -> tuple[Floats, Floats]:
 
 
 @compiled
-def resample(poses: Floats, weights: Floats, count: int, phase: float) -> Floats:
-    """Systematic resampling. `phase` is one uniform number."""
+def ancestors(weights: Floats, count: int, phase: float) -> NDArray[np.uint32]:
+    """Systematic resampling: the particle that each new one copies. `phase` is a uniform number."""
     # Marking where each particle's copies begin avoids a branch that cannot be predicted.
     sources = np.zeros(count + 1, np.uint32)
     scale, reached = count / weights.sum(), phase
     for i in range(len(weights)):
         sources[np.uint32(min(reached, count))] = i
         reached += weights[i] * scale
-    drawn, source = np.empty((3, count)), np.uint32(0)
+    source = np.uint32(0)
     for i in range(count):
-        source = max(source, sources[i])
+        sources[i] = source = max(source, sources[i])
+    return sources[:count]
+
+
+@compiled
+def resample(poses: Floats, weights: Floats, count: int, phase: float) -> Floats:
+    drawn = np.empty((3, count))
+    for i, source in enumerate(ancestors(weights, count, phase)):
         drawn[0, i], drawn[1, i], drawn[2, i] = poses[0, source], poses[1, source], poses[2, source]
     return drawn
 

@@ -1,0 +1,1 @@
+"""Recognising places with a 360° camera."""

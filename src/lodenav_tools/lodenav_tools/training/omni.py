@@ -1,0 +1,125 @@
+"""`lodenav train omni`, from checked arguments to a finished folder."""
+
+import importlib.util
+import math
+import shutil
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from lodenav_core.errors import InputError, suggestion
+from lodenav_core.grid_map import GridMap
+from lodenav_core.map_file import load_map
+from lodenav_core.model_folder import MANIFEST
+from lodenav_core.pose import Floats, Pose
+from lodenav_localization.omni.lens import load_lens
+from lodenav_localization.omni.map_print import check_map, wall_print
+from lodenav_localization.omni.model import METHODS, NETWORK
+from lodenav_localization.training.survey import is_mirrored, lay_out
+from lodenav_tools.output_folder import output_folder
+from lodenav_tools.replay.run_folder import collected_warnings
+from lodenav_tools.terminal import progress
+from lodenav_tools.training.camera import calibrate
+from lodenav_tools.training.omni_report import write_report
+from lodenav_tools.training.surveys import SurveyReader
+
+_ENTRIES = (MANIFEST, NETWORK, "report.html")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Arguments:
+    logs: Sequence[Path]
+    references: Sequence[str]
+    topics: Sequence[str]
+    map: Path | None
+    calibration: Path | None
+    camera_position: tuple[float, float] | None
+    method: str
+    weights: Path | None
+    spacing: float | None
+    effort: float
+    seed: int
+
+
+def train(arguments: Arguments, out: Path, *, overwrite: bool) -> dict[str, Any]:
+    """Returns the manifest."""
+    _check(arguments)
+    from lodenav_localization.training.resnet50 import ResNet50
+    from lodenav_localization.training.trainer import Setup, Trainer
+
+    if arguments.weights:
+        ResNet50(1).start_from(arguments.weights)  # a wrong file is found before the logs are read
+    checkpoints = out.resolve().with_name(f".{out.resolve().name}.checkpoints")
+    with (
+        collected_warnings() as warnings,
+        output_folder(out, overwrite=overwrite, ours=_ENTRIES) as folder,
+    ):
+        grid = load_map(arguments.map) if arguments.map else None
+        reader = _read(arguments, grid)
+        survey = reader.survey()
+        layout = lay_out(survey, arguments.spacing)
+        if grid:
+            _require_on_map(grid, layout.waypoints)
+        if mirrored := arguments.method == "resnet" and is_mirrored(survey):
+            survey = replace(survey, views=np.ascontiguousarray(survey.views[:, :, ::-1]))
+        setup = Setup(
+            method=arguments.method,
+            lens=reader.lens,
+            mirrored=mirrored,
+            mount=Pose(*(reader.mount or Pose())[:2]),
+            walls=wall_print(grid) if grid else np.empty((0, 2)),
+            effort=arguments.effort,
+            seed=arguments.seed,
+            weights=arguments.weights,
+        )
+        trainer = Trainer(survey, layout, setup, checkpoints, progress)
+        notes = {"laps": int(layout.laps[-1]) + 1, "trained_on": reader.notes}
+        manifest, validation = trainer.train(folder, notes)
+        write_report(folder / "report.html", manifest, validation, grid, warnings)
+    shutil.rmtree(checkpoints, ignore_errors=True)
+    return manifest
+
+
+def _check(arguments: Arguments) -> None:
+    if (method := arguments.method) not in METHODS:
+        raise InputError(f"there is no method '{method}'. {suggestion(method, METHODS)}")
+    if arguments.weights and method != "resnet50":
+        raise InputError("--weights is for --method resnet50")
+    if not (0 < arguments.effort <= 100 and 0 <= arguments.seed < 2**31):
+        raise InputError("--effort must be above 0 and at most 100, and --seed 0 or more")
+    if arguments.spacing is not None and not 0.02 <= arguments.spacing <= 20:
+        raise InputError("--spacing must be from 0.02 to 20 m")
+    if not math.hypot(*arguments.camera_position or ()) < 10:
+        raise InputError("--camera-position must be within 10 m of the base")
+    if len(arguments.references) not in (0, 1, len(arguments.logs)):
+        raise InputError(
+            f"give one --reference for all {len(arguments.logs)} logs, or one for each"
+        )
+    if not all(map(importlib.util.find_spec, ("torch", "onnx", "sklearn"))):
+        raise InputError(
+            "training needs PyTorch, ONNX and scikit-learn: install Lodenav's `train` extra"
+        )
+
+
+def _read(arguments: Arguments, grid: GridMap | None) -> SurveyReader:
+    logs, references, given = arguments.logs, arguments.references, arguments.calibration
+    lens = load_lens(given) if given else calibrate(logs[0], arguments.topics)[0]
+    mount = Pose(*arguments.camera_position) if arguments.camera_position else None
+    reader = SurveyReader(arguments.method, lens, grid, arguments.topics, mount)
+    with progress("reading logs") as show:
+        for index, path in enumerate(logs):
+            reader.read(path, references[index % len(references)] if references else None)
+            show((index + 1) / len(logs))
+    return reader
+
+
+def _require_on_map(grid: GridMap, waypoints: Floats) -> None:
+    try:
+        check_map(grid, np.empty((0, 2)), waypoints)
+    except InputError:
+        raise InputError(
+            "the drives are not on the map's floor. Is the reference in its frame?"
+        ) from None

@@ -133,6 +133,13 @@ class BaseSettings(DriverSettings):
         fixed=True,
     )
     baud: int = setting(57600, "Of `port`.", "", _BAUDS, fixed=True)
+    boot_time: float = setting(
+        1.2,
+        "Nothing is sent this long after opening it, which resets an Arduino.",
+        "s",
+        (0, 3),
+        fixed=True,
+    )
     wheel_radius: float = setting(0.0, "Under load. It has to be given.", "m", (0, 2), fixed=True)
     track: float = setting(0.0, "Between the wheels' middles. The same.", "m", (0, 5), fixed=True)
     counts_per_turn: float = setting(

@@ -21,6 +21,7 @@ ACCEPTED, SCAN_FOLLOWS = b"00", b"99"
 _BLOCK = 64  # characters in a line of data, before its checksum and line feed
 _MAX_STEP, _MAX_VALUE = 9999, (1 << 18) - 1
 _NUMBERS = "DMIN", "DMAX", "ARES", "AMIN", "AMAX", "AFRT", "SCAN"
+_STATUS = re.compile(rb"\d[\dA-O]")
 _SCAN_ECHO = re.compile(rb"[GM]([DE])(\d{4})(\d{4})(\d\d)(\d{3})?")
 
 
@@ -83,7 +84,8 @@ def stream_request(steps: range, skip: int, *, intensity: bool) -> bytes:
 def decode_reply(record: bytes) -> Reply | None:
     echo, _, rest = record.lstrip(b"\n").partition(b"\n")
     status, _, body = rest.partition(b"\n")
-    return Reply(echo, status[:2], body) if status[2:] == checksum(status[:2]) else None
+    valid = _STATUS.match(status) and status[2:] == checksum(status[:2])
+    return Reply(echo, status[:2], body) if valid else None
 
 
 def decode_scanner(reply: Reply) -> Scanner | None:

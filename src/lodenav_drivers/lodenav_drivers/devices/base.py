@@ -21,7 +21,7 @@ class Encoders(WiredDevice[StampedCounts]):
     MAY_BOOT = True
 
     def __init__(self, settings: BaseSettings) -> None:
-        super().__init__(settings.port, settings.baud)
+        super().__init__(settings.port, settings.baud, settings.boot_time)
         self._period = 1 / settings.rate
 
     def talk(self, port: Port) -> Iterator[StampedCounts]:
@@ -49,7 +49,7 @@ class Base(WiredDevice[WheelState]):
     MAY_BOOT = True
 
     def __init__(self, settings: BaseSettings) -> None:
-        super().__init__(settings.port, settings.baud)
+        super().__init__(settings.port, settings.baud, settings.boot_time)
         tcp_address(settings.motor_port)
         self.settings = settings
         self.governor, self.odometry = Governor(settings), Odometry(settings)

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Generator, Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 from typing import Generic, TypeVar
 
 from lodenav_drivers.port import Port
@@ -33,19 +33,22 @@ class WiredDevice(Device[Reading]):
     TCP_PORT = 0
     MAY_BOOT = False  # it may be an Arduino
 
-    def __init__(self, name: str, baud: int) -> None:
+    def __init__(self, name: str, baud: int, boot_time: float = 0.0) -> None:
         super().__init__(name)
         tcp_address(name, self.TCP_PORT)  # a malformed name will never come right
-        self.baud = baud
+        self.baud, self._boot_time = baud, boot_time
 
-    def open(self, stop: threading.Event) -> Port:
+    @contextmanager
+    def open(self, stop: threading.Event) -> Iterator[Port]:
         port = Port(self.name, stop, self.baud, stop_bits=self.STOP_BITS, tcp_port=self.TCP_PORT)
-        if self.MAY_BOOT and port.is_serial:
-            port.patience = BOOT_SECONDS
-        return port
+        with closing(port):
+            if self.MAY_BOOT and port.is_serial:
+                port.pause(self._boot_time)  # a bootloader that hears anything waits for more
+                port.patience = BOOT_SECONDS
+            yield port
 
     def readings(self, stop: threading.Event) -> Generator[Reading, None, None]:
-        with closing(self.open(stop)) as port:
+        with self.open(stop) as port:
             yield from self.talk(port)
 
     def talk(self, port: Port) -> Iterator[Reading]:

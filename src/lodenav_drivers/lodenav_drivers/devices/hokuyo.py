@@ -17,8 +17,10 @@ from lodenav_drivers.wires import DeviceError
 _MILLISECOND = SECOND // 1000
 _DRIFT = 1e-3  # far more than a crystal's, so that a poor first guess is soon forgotten
 _FACTORY_BAUD = 19200
-_ANSWER_SECONDS = 0.3
-_START_SECONDS = 1.5  # from the request to the first scan
+_SWITCH_SECONDS = 0.05
+_LONGEST_ANSWER_SECONDS = 1.2
+_START_SECONDS = 1.5  # for its first answer, and from the request to the first scan
+_LATE = SECOND // 5
 
 
 class Sweep(NamedTuple):
@@ -37,7 +39,7 @@ class Hokuyo(WiredDevice[Sweep]):
         self._settings = settings
 
     def talk(self, port: Port) -> Iterator[Sweep]:
-        port.patience, settings = 10 * _ANSWER_SECONDS, self._settings
+        port.patience, settings = max(port.patience, _START_SECONDS), self._settings
         self.scanner = scanner = self._identify(port)
         steps = scanner.steps_within(settings.angle_min, settings.angle_max)
         if len(steps) < 2:
@@ -50,16 +52,16 @@ class Hokuyo(WiredDevice[Sweep]):
                 port.write(b"QT\n")
 
     def _identify(self, port: Port) -> scip.Scanner:
-        scanner = _ask_for_scanner(port)
-        if not scanner and port.is_serial and self.baud != _FACTORY_BAUD:
-            port.set_baud(_FACTORY_BAUD)  # where RS-232 starts from, each time it is powered
-            if _ask_for_scanner(port):
-                _ask(port, b"SS%06d" % self.baud)
-                port.set_baud(self.baud)
-                scanner = _ask_for_scanner(port)
-            port.set_baud(self.baud)
-        if not scanner:
-            raise port.no_answer()
+        """Keeps asking until the port's patience ends."""
+        while not (scanner := _ask_for_scanner(port)):
+            if port.is_serial and self.baud != _FACTORY_BAUD:
+                port.set_baud(_FACTORY_BAUD)  # where RS-232 starts from, each time it is powered
+                try:
+                    if _ask_for_scanner(port):
+                        _ask(port, b"SS%06d" % self.baud)
+                        port.pause(_SWITCH_SECONDS)
+                finally:
+                    port.set_baud(self.baud)
         port.confirm()
         return scanner
 
@@ -69,10 +71,12 @@ class Hokuyo(WiredDevice[Sweep]):
         beam, period = scanner.period / scanner.steps_per_turn, scanner.period * (settings.skip + 1)
         shape = scanner.angle(steps[0]), scanner.step_angle
         limits = scanner.shortest / 1000, scanner.longest / 1000
-        on_the_wire = 64 * len(steps) / self.baud if port.is_serial else 0
+        bits = (62 if settings.publish_intensity else 31) * len(steps)
+        on_the_wire = bits / self.baud if port.is_serial else 0
         self.quiet_seconds = 0.5 + period + on_the_wire
         port.patience = _START_SECONDS + period + on_the_wire
         port.write(request + b"\n")
+        on_time = time.monotonic_ns()
         for began, record in _records(port):
             # Rubbish before a reply is no reason to lose it. The last two digits count scans.
             reply = _reply_to(request[:-2], record)
@@ -84,6 +88,10 @@ class Hokuyo(WiredDevice[Sweep]):
                 # A reply cannot begin before its last beam has been measured.
                 latest = began - round(beam * len(steps) * SECOND)
                 stamp = clock.stamp(sweep.milliseconds * _MILLISECOND, latest)
+                on_time = began if latest - stamp < _LATE else on_time
+                if began - on_time > 2 * self.quiet_seconds * SECOND:
+                    # Starting again empties a backlog, and mends a clock that has lost time.
+                    raise DeviceError(f"Scans from {port.name} arrive late. Try a larger 'skip'.")
                 stamp += round(settings.time_offset * SECOND)
                 scan = Scan(stamp, settings.frame_id, *shape, *limits, sweep.ranges)
                 yield Sweep(scan, sweep.intensities, beam, period)
@@ -106,16 +114,22 @@ class Hokuyo(WiredDevice[Sweep]):
 def _ask_for_scanner(port: Port) -> scip.Scanner | None:
     # It may be streaming still, and a URG-04LX starts out in an older protocol.
     if not _ask(port, b"QT"):
-        _ask(port, b"SCIP2.0", _ANSWER_SECONDS / 3)
+        _ask(port, b"SCIP2.0")
     reply = _ask(port, b"PP")
     return scip.decode_scanner(reply) if reply else None
 
 
-def _ask(port: Port, request: bytes, seconds: float = _ANSWER_SECONDS) -> scip.Reply | None:
+def _ask(port: Port, request: bytes) -> scip.Reply | None:
+    """It waits longer while bytes keep coming, as a scan may have to finish first."""
     port.write(request + b"\n")
-    for _, record in _records(port, time.monotonic() + seconds):
-        if reply := _reply_to(request + b"\n", record):
-            return reply
+    splitter, silences = scip.reply_splitter(), 0
+    deadline = time.monotonic() + _LONGEST_ANSWER_SECONDS
+    while silences < (3 if port.is_serial else 10) and time.monotonic() < deadline:
+        data = port.read()
+        silences = 0 if data else silences + 1
+        for record in splitter.feed(data):
+            if record and request + b"\n" in record:
+                return _reply_to(request + b"\n", record)
     return None
 
 
@@ -124,13 +138,12 @@ def _reply_to(request: bytes, record: bytes) -> scip.Reply | None:
     return scip.decode_reply(record[at:]) if at >= 0 else None
 
 
-def _records(port: Port, deadline: float = float("inf")) -> Iterator[tuple[int, bytes]]:
+def _records(port: Port) -> Iterator[tuple[int, bytes]]:
     """Each reply, with the time by which its first byte had come."""
-    splitter, began, now = scip.reply_splitter(), 0, 0.0
-    while now < deadline:
-        now, was_idle = time.monotonic(), not splitter.pending
+    splitter, began = scip.reply_splitter(), 0
+    while True:
         data, arrival = port.read(), time.monotonic_ns()
-        began = arrival if was_idle else began
+        began = began if splitter.pending else arrival
         for record in splitter.feed(data):
             yield began, record or b""
             began = arrival

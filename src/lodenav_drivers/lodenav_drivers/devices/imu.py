@@ -17,6 +17,7 @@ Decoder = witmotion.WitMotionDecoder | CsvImuDecoder
 
 _RESONATOR_DRIFT = 0.01  # cheap boards have no crystal
 _STEPS_TO_TRUST = 5
+_LATE = SECOND // 20
 _ASKING_SECONDS, _TIMES_TO_ASK = 0.2, 4
 
 
@@ -73,6 +74,7 @@ class CsvClock:
     def __init__(self) -> None:
         self._device, self._even = DeviceClock(_RESONATOR_DRIFT), EvenClock()
         self._time, self._good_steps, self._stamp = 0.0, 0, 0
+        self._late_bursts = 0
 
     def stamps(self, times: list[float | None], arrival: int) -> list[int]:
         stamps, seconds = self._even.stamps(len(times), arrival), [each or 0.0 for each in times]
@@ -81,8 +83,9 @@ class CsvClock:
             self._time = each
         if self._good_steps < len(times) + _STEPS_TO_TRUST:
             self._device = DeviceClock(_RESONATOR_DRIFT)
-        else:
+        elif self._late_bursts < _STEPS_TO_TRUST:  # or else it counts loops, and runs slow
             last = self._device.stamp(round(seconds[-1] * SECOND), arrival)
+            self._late_bursts = self._late_bursts + 1 if last < stamps[-1] - _LATE else 0
             stamps = [last - round((seconds[-1] - each) * SECOND) for each in seconds]
         for index, stamp in enumerate(stamps):
             stamps[index] = self._stamp = max(stamp, self._stamp + 1)

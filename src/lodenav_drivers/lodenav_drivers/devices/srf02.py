@@ -70,12 +70,15 @@ class Srf02Array(WiredDevice[Range]):
         settings = self.settings
         limits = settings.field_of_view, settings.min_range, settings.max_range
         for order, (name, address) in enumerate(group, 1):
-            distance = self._distance(port, address, expected=not self._misses[name])
+            was_there = not self._misses[name]
+            distance = self._distance(port, address, expected=was_there)
             self._misses[name] = self._misses[name] + 1 if distance is None else 0
             dead = [each for each, misses in self._misses.items() if misses >= _MISSES_OF_A_FAULT]
             self.trouble = f"No answer from these sonars: {', '.join(dead)}." if dead else ""
             if distance is not None:
                 port.confirm()
+            # One that is just back may not have been fired, and would then say "no echo".
+            if distance is not None and was_there:
                 flight = distance / _SPEED_OF_SOUND if math.isfinite(distance) else 0
                 stamp = fired + round((order * srf02.REQUEST_SECONDS + flight) * SECOND)
                 yield Range(stamp, frame_of(name), *limits, distance)

@@ -78,8 +78,8 @@ class _StallWatch:
         direction = (target > 0) - (target < 0)
         along = speed * direction
         follows = along >= _RESPONSE_SHARE * abs(target)
-        braking = self._best + _RESPONSE_GAIN < along < 0  # out of a move the other way
-        if follows or braking or direction != self._direction:
+        gaining = along > self._best + _RESPONSE_GAIN  # as when braking out of a move the other way
+        if follows or gaining or direction != self._direction:
             self._direction, self._best, self._missed, self._seconds = direction, along, 0.0, 0.0
             return False
         self._missed, self._seconds = self._missed + abs(target) * seconds, self._seconds + seconds

@@ -35,6 +35,7 @@ class Odometry:
             settings.metres_per_count * (-1 if inverted else 1)
             for inverted in (settings.invert_left, settings.invert_right)
         ]
+        self._slack = max(_SLACK, 2 * settings.metres_per_count)
         self._state = WheelState(0, Pose(), np.zeros((3, 3)), Velocity(), (0, 0), (0, 0), (0, 0))
         self._last: tuple[int, Counts] | None = None
         self._suspect: tuple[int, Counts] | None = None
@@ -45,10 +46,12 @@ class Odometry:
         if self._last is None or self._has_restarted(self._last, reading):
             self.resets += self._last is not None
             self._last = stamp - round(SECOND / self._settings.rate), counts
+            self._state = self._state._replace(speeds=(0, 0))
         start, step = self._last, self._step(self._last, reading)
         if step is None and self._suspect and (step := self._step(self._suspect, reading)):
             start, self.resets = self._suspect, self.resets + 1  # it was not noise, then
-        if step is None:
+        # Counts have no checksum. They are absolute, so passing over a doubtful one loses nothing.
+        if step is None or (not self._suspect and self._is_sudden(step, stamp - start[0])):
             self._suspect = reading
             return None
         self._last, self._suspect = reading, None
@@ -61,6 +64,13 @@ class Odometry:
         before, after = (max(map(abs, each[1])) * abs(self._scales[0]) for each in (last, reading))
         return silent and after <= 5 * _SLACK < before
 
+    def _is_sudden(self, step: Pair, elapsed: int) -> bool:
+        expected = (speed * elapsed / SECOND for speed in self._state.speeds)
+        return any(
+            abs(actual - usual) > self._slack + abs(usual) / 2
+            for actual, usual in zip(step, expected, strict=True)
+        )
+
     def _step(self, start: tuple[int, Counts], end: tuple[int, Counts]) -> Pair | None:
         seconds, half = (end[0] - start[0]) / SECOND, 1 << (self._settings.counter_bits - 1)
         left, right = (
@@ -68,7 +78,7 @@ class Odometry:
             for before, after, scale in zip(start[1], end[1], self._scales, strict=True)
         )
         most = 2 * self._settings.max_wheel_speed * min(seconds, _LONGEST_COAST)
-        most += max(_SLACK, 2 * abs(self._scales[0]))
+        most += self._slack
         return (left, right) if seconds > 0 and max(abs(left), abs(right)) <= most else None
 
     def _advanced(self, stamp: int, seconds: float, left: float, right: float) -> WheelState:

@@ -13,13 +13,14 @@ from pathlib import Path
 from typing import Self
 
 _LONGEST_WAIT = 0.02
-_MOST_BEHIND = 2.0
+_MOST_BEHIND = 0.2  # if this process is held up for longer, ticks are left out
 
 
 class Emulator:
     baud = 115200
     stop_bits = 1
     period = 1.0  # between two calls of `tick`
+    time = 0.0  # when the present tick was due, in seconds since power came
 
     def power_on(self) -> None:
         """Forgets what a real one would."""
@@ -65,7 +66,7 @@ class Cable:
 
     def power_on(self) -> None:
         self.emulator.power_on()
-        self.powered = True
+        self._powered_at, self.powered = time.monotonic(), True
 
     def _run(self) -> None:
         due = time.monotonic()
@@ -75,6 +76,7 @@ class Cable:
                 self._send(self.emulator.receive(data))
             if (now := time.monotonic()) >= due:
                 due = max(due, now - _MOST_BEHIND) + self.emulator.period
+                self.emulator.time = due - self._powered_at
                 self._send(self.emulator.tick() if self.powered else b"")
 
     def _send(self, data: bytes) -> None:

@@ -44,13 +44,9 @@ class CsvImuEmulator(Emulator):
     def __init__(self, motion: Motion, rate: float = 100, baud: int = 115200) -> None:
         self.period, self.baud, self._motion = 1 / rate, baud, motion
 
-    def power_on(self) -> None:
-        self._lines = 0
-
     def tick(self) -> bytes:
-        self._lines += 1
         accel, gyro = self._motion()
-        cells = [f"{each:.4f}" for each in (self._lines * self.period, *accel, *gyro)]
+        cells = [f"{each:.4f}" for each in (self.time, *accel, *gyro)]
         line, check = ",".join([*cells, *map(str, FIELD)]), 0
         for character in line:
             check ^= ord(character)

@@ -29,7 +29,7 @@ class HokuyoEmulator(Emulator):
 
     def __init__(self, ranges: Callable[[], NDArray[np.floating]], *, rs232: bool = False) -> None:
         """`ranges` gives 1,081 beams. With `rs232`, it starts at 19,200 baud, in SCIP 1.1."""
-        self.status = b"99"
+        self.status, self.clock_rate = b"99", 1.0
         self._ranges, self._rs232 = ranges, rs232
 
     def power_on(self) -> None:
@@ -53,7 +53,8 @@ class HokuyoEmulator(Emulator):
         values = np.nan_to_num(1000 * metres, nan=3, posinf=1, neginf=2).round().astype(np.int64)
         if request.startswith(b"ME"):
             values = np.stack([values, np.arange(len(values)) + 1000], axis=1).ravel()
-        milliseconds = (25 * self._ticks - 1000) % 2**24  # so that it wraps after a second
+        seconds = self.time * self.clock_rate - 1  # so that it wraps after a second
+        milliseconds = round(1000 * seconds) % 2**24
         data = _encoded(values, 3)
         lines = (_summed(data[start : start + 64]) for start in range(0, len(data), 64))
         return reply + _summed(_encoded(np.array([milliseconds]), 4)) + b"".join(lines) + b"\n"

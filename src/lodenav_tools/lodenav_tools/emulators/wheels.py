@@ -27,13 +27,16 @@ class ArduinoEmulator(MotorController):
 
     baud, timeout = 57600, 2.0
 
-    def __init__(self, counts: Callable[[], tuple[int, int]]) -> None:
+    def __init__(self, counts: Callable[[], tuple[int, int]], start: int = 0) -> None:
+        """When it is powered on, it counts from `start`."""
         super().__init__()
+        self._start = start
         self.speed_requests = 0
         self._counts = counts
 
     def power_on(self) -> None:
-        self.commanded, self._input, self._zeros = [0.0, 0.0], b"", self._counts()
+        self.commanded, self._input = [0.0, 0.0], b""
+        self._zeros = [count - self._start for count in self._counts()]
 
     def receive(self, data: bytes) -> bytes:
         *commands, self._input = (self._input + data).split(b"\r")

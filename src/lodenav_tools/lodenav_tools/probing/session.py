@@ -105,7 +105,7 @@ class Probe:
         if not isinstance(device, WiredDevice):
             yield from device.readings(stop)
             return
-        with closing(device.open(stop)) as port:
+        with device.open(stop) as port:
             port.patience = max(port.patience, _FIRST_WAIT)
             if isinstance(device, Srf02Array):
                 self._device = device = self._sonars_found(device, port)

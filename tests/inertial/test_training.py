@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 import torch
 
+from lodenav_core import training
 from lodenav_inertial.drive import read_drives
-from lodenav_inertial.training import loop
 from lodenav_inertial.training.trainer import Trainer
 from lodenav_logs import write_tum
 from support.command import lodenav
@@ -44,7 +44,7 @@ def test_from_a_users_logs_to_a_model_that_replays(tmp_path, capsys):
 
 def test_an_interrupted_training_resumes_to_the_same_model(tmp_path, monkeypatch, caplog):
     drives = [read_drives("drive", *weaving_drive(seed, 30))[0][0] for seed in range(2)]
-    monkeypatch.setattr(loop, "_CHECKPOINT_SECONDS", 0)
+    monkeypatch.setattr(training, "_CHECKPOINT_SECONDS", 0)
     updates = []
 
     @contextmanager

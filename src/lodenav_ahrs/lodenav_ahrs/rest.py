@@ -43,8 +43,9 @@ class RestBias:
         reach = min(round(2 * _BLOCK_SECONDS / max(seconds.min(), 1e-6)) + 5, len(seconds))
         while done < len(seconds):
             elapsed = np.concatenate([[self._elapsed], seconds[done : done + reach]]).cumsum()
-            count = max(elapsed.searchsorted(_BLOCK_SECONDS), _BLOCK_READINGS - len(self._readings))
-            rows = readings[done : done + max(count, 1)]
+            count = int(elapsed.searchsorted(_BLOCK_SECONDS))
+            count = max(count, _BLOCK_READINGS - len(self._readings), 1)
+            rows = readings[done : done + count]
             done, self._elapsed = done + len(rows), float(elapsed[len(rows)])
             biases[done - len(rows) : done] = self.bias
             unknown = unknown if self.known else done

@@ -14,6 +14,7 @@ _PASSING_SECONDS, _LASTING_SECONDS = 1.0, 200.0
 _LASTING_SHARE = 0.15  # of the speed's variance
 _SLIP = 0.02  # metres in any direction, per root metre
 _UNKNOWN_RATE = 0.5  # a deviation this large, in rad/s, marks a step as a guess
+GYRO_SCALE_ERROR = 0.005  # a step's `rate_deviation` includes this share of its turn rate
 
 
 @dataclass(frozen=True, slots=True)

@@ -18,10 +18,10 @@ from lodenav_inertial.stepper import (
     UNKNOWN_BIAS_DEVIATION,
     StampOf,
     Stepper,
+    rate_deviation,
 )
 
 _STILL_TICKS = 2 * STEP_TICKS
-_GYRO_SCALE_ERROR = 0.005
 
 
 class NetworkSteps(Stepper):
@@ -70,7 +70,7 @@ class NetworkSteps(Stepper):
         speed, deviation, bias = outputs
         if not math.isfinite(speed + deviation + bias):
             return Step.unknown(stamp, STEP_SECONDS)
-        correction, rate_deviation = (
+        correction, bias_deviation = (
             (0.0, MEASURED_BIAS_DEVIATION) if bias_known else self._guessed(bias, len(history))
         )
         rate = (turn - correction) / STEP_SECONDS
@@ -81,7 +81,7 @@ class NetworkSteps(Stepper):
             STEP_SECONDS,
             Pose(speed * math.cos(slant), speed * math.sin(slant), rate),
             deviation,
-            min(math.hypot(rate_deviation, _GYRO_SCALE_ERROR * rate), 0.4),
+            rate_deviation(bias_deviation, rate),
         )
 
     def _guessed(self, bias: float, ticks: int) -> tuple[float, float]:

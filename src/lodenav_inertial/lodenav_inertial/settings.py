@@ -40,24 +40,24 @@ class ReconstructionSettings(Settings):
         choices=("weighted", "paper"),
     )
     fix_yaw_deviation: float = setting(
-        0.05, "Of a fix's heading, unless it states its own.", "rad", (1e-4, 10)
+        0.0, "Of a fix's heading, unless it states its own; 0 judges by the data.", "rad", (0, 10)
     )
-    scale_deviation: float = setting(0.03, "How far off all speeds may be, as a share.", "", (0, 1))
-    scale_seconds: float = setting(200.0, "How long such an error lasts.", "s", (1, 1e9))
+    scale_deviation: float = setting(0.04, "How far off all speeds may be, as a share.", "", (0, 1))
+    scale_seconds: float = setting(1500.0, "How long such an error lasts.", "s", (1, 1e9))
     bias_seconds: float = setting(
-        300.0, "How long an error of the gyro's bias lasts.", "s", (1, 1e9)
+        3000.0, "How long an error of the gyro's bias lasts.", "s", (1, 1e9)
     )
     gyro_scale_deviation: float = setting(
         0.005, "How far off all turns may be, as a share.", "", (0, 1)
     )
     wander_seconds: float = setting(
-        20.0, "The heading wanders as far in this time as the bias turns it.", "s", (0, 1e6)
+        5.0, "The heading wanders as far in this time as the bias turns it.", "s", (0, 1e6)
     )
     error_seconds: float = setting(
-        2.0, "How long a passing error of speed or direction lasts.", "s", (0.01, 1e3)
+        3.0, "How long a passing error of speed or direction lasts.", "s", (0.01, 1e3)
     )
     sideways_share: float = setting(
-        1.0, "Passing errors across the path, over those along it.", "", (0.01, 100)
+        0.7, "Passing errors across the path, over those along it.", "", (0.01, 100)
     )
     speed_deviation: float = setting(
         0.2, "As a share of the speed, if the estimator states none.", "", (1e-3, 10)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import ClassVar
 
 from lodenav_core.pose import Floats
-from lodenav_inertial.dead_reckoning import Step
+from lodenav_inertial.dead_reckoning import GYRO_SCALE_ERROR, Step
 from lodenav_inertial.familiarity import Familiarity
 from lodenav_inertial.model import InertialModel
 from lodenav_inertial.settings import LearnedSpeedSettings
@@ -16,6 +16,10 @@ MEASURED_BIAS_DEVIATION = math.radians(0.1)
 UNKNOWN_BIAS_DEVIATION = math.radians(0.5)
 
 StampOf = Callable[[int], int]  # from a tick
+
+
+def rate_deviation(bias_deviation: float, rate: float) -> float:
+    return min(math.hypot(bias_deviation, GYRO_SCALE_ERROR * rate), 0.4)
 
 
 class Stepper(ABC):

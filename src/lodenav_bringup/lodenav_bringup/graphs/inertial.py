@@ -49,7 +49,7 @@ def _inertial(arguments: Arguments, parameters: Parameters) -> None:
     orientation.setdefault("publish_tf", False)  # the IMU's frame hangs from the base
     if str(orientation["imu_topic"]).strip("/") == "imu/data":  # already filtered
         del parameters["imu_filter"]
-    if "reconstruct" in arguments and not flag(arguments, "reconstruct"):
+    if "reconstruct" not in arguments or not flag(arguments, "reconstruct"):
         del parameters["reconstruction"]
 
 
@@ -60,7 +60,7 @@ GRAPHS = {
         {
             "model": "A model's folder, or a shipped model's name.",
             "method": "Which of the model's: inertial, dnet or forest.",
-            "reconstruct": "false leaves out the node that corrects the path between fixes.",
+            "reconstruct": "true adds the node that corrects the path between fixes.",
             "calibration": "A file from `lodenav calibrate imu`.",
             "imu_topic": "The raw Imu topic.",
             **SIM_TIME_ARGUMENT,

@@ -15,7 +15,13 @@ from lodenav_inertial.forest.forests import Mode
 from lodenav_inertial.model import InertialModel
 from lodenav_inertial.resampling import RATE
 from lodenav_inertial.settings import LearnedSpeedSettings
-from lodenav_inertial.stepper import STILL_RATE, UNKNOWN_BIAS_DEVIATION, StampOf, Stepper
+from lodenav_inertial.stepper import (
+    STILL_RATE,
+    UNKNOWN_BIAS_DEVIATION,
+    StampOf,
+    Stepper,
+    rate_deviation,
+)
 
 
 def mean_headings(headings: Floats) -> Floats:
@@ -66,9 +72,13 @@ class ForestSteps(Stepper):
                     self.familiarity.add_features(looks)
                 move = cmath.rect(speed, direction - (before + heading) / 2)
                 velocity = Pose(move.real, move.imag, rate)
-                yield Step(stamp, seconds, velocity, deviation, bias_deviation)
+                yield Step(
+                    stamp, seconds, velocity, deviation, rate_deviation(bias_deviation, rate)
+                )
             elif mode == Mode.TURNING or abs(rate) > STILL_RATE[bias_known]:
-                yield Step(stamp, seconds, Pose(0, 0, rate), 0.0, bias_deviation)
+                yield Step(
+                    stamp, seconds, Pose(0, 0, rate), 0.0, rate_deviation(bias_deviation, rate)
+                )
             else:
                 yield Step(stamp, seconds, Pose())
 

@@ -68,7 +68,7 @@ def doubts(strains: Floats, yaw_misses: Floats, fixes: Sequence[Fix]) -> list[st
     warnings += [
         f"The heading of {fixes[index]} contradicts the data by "
         f"{math.degrees(abs(yaw_misses[index])):.0f}°. Is it in radians, counter-clockwise from x?"
-        for index in np.flatnonzero(np.abs(yaw_misses) > _WRONG_YAW)
+        for index in np.flatnonzero(np.abs(yaw_misses) > _WRONG_YAW).tolist()
     ]
     return _shortened(warnings)
 

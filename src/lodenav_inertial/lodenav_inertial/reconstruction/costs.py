@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lodenav_core.pose import Floats
+from lodenav_inertial.dead_reckoning import GYRO_SCALE_ERROR
 from lodenav_inertial.drive import Places
 from lodenav_inertial.reconstruction.fixes import Anchors
 from lodenav_inertial.reconstruction.motion import Motion
@@ -18,6 +19,8 @@ _PAPER_PIECES = 60  # for each segment (Table 3)
 _PIECE_SECONDS = 2.0
 _WIDEST_COURSE = 0.5  # radians
 _GAP_TURN_RATE = 0.5
+_GUESSED_YAW, _MEASURED_YAW = 0.2, 0.02  # the deviations of a fix's heading
+_YAWS_TO_JUDGE = 5  # fewer may agree by chance
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,17 +74,33 @@ def refinement_cost(motion: Motion, anchors: Anchors, places: Places) -> Cost:
     )
 
 
-def weighted_cost(motion: Motion, anchors: Anchors, settings: ReconstructionSettings) -> Cost:
+def weighted_costs(
+    motion: Motion, anchors: Anchors, settings: ReconstructionSettings
+) -> list[Cost]:
+    """One for each thing that the headings of the fixes may be, unless that is stated."""
+    unstated = (np.isfinite(anchors.yaws) & (anchors.yaw_deviations == 0)).sum()
+    choices = [settings.fix_yaw_deviation or _GUESSED_YAW]
+    if not settings.fix_yaw_deviation and unstated >= _YAWS_TO_JUDGE:
+        choices.append(_MEASURED_YAW)
+    return [_weighted(motion, anchors, settings, each) for each in choices]
+
+
+def _weighted(
+    motion: Motion, anchors: Anchors, settings: ReconstructionSettings, yaw_deviation: float
+) -> Cost:
     """Every term is an error over its deviation, squared. So the minimum has a covariance."""
     seconds, measured = motion.seconds, motion.active & ~motion.unmeasured
     speeds = np.maximum(motion.lengths / seconds, 1e-9)
     stated = motion.speed_deviations > 0
     deviations = np.where(stated, motion.speed_deviations, settings.speed_deviation * speeds)
     courses = np.minimum(settings.sideways_share * deviations / speeds, _WIDEST_COURSE)
-    rates = np.where(motion.rate_deviations > 0, motion.rate_deviations, settings.bias_deviation)
+    # The gyro's scale has an unknown of its own, so its part of the stated deviation is taken out.
+    squares, scaled = motion.rate_deviations**2, GYRO_SCALE_ERROR * np.diff(motion.yaws) / seconds
+    rates = np.sqrt(np.maximum(squares - scaled**2, squares / 400))
+    rates = np.where(squares > 0, rates, settings.bias_deviation)
     drift = rates * seconds * measured
     in_gaps = np.minimum(_GAP_TURN_RATE * seconds * motion.unmeasured, math.pi / 2)
-    yaws = np.where(anchors.yaw_deviations > 0, anchors.yaw_deviations, settings.fix_yaw_deviation)
+    yaws = np.where(anchors.yaw_deviations > 0, anchors.yaw_deviations, yaw_deviation)
     return Cost(
         piece_seconds=np.full(len(seconds), _PIECE_SECONDS),
         speed_variances=deviations**2 * settings.error_seconds,

@@ -53,7 +53,7 @@ def first_guess(motion: Motion, anchors: Anchors, drift: Floats) -> Floats:
             sizes = np.abs(chords * wanted) + 1e-12
             candidates.observe(np.angle(wanted * chords.conj()), variance / sizes + 1e-6)
         turns[index] = candidates.turns
-        candidates.advance(clock[end] - clock[row], gap=motion.unmeasured[row:end].any())
+        candidates.advance(clock[end] - clock[row], gap=bool(motion.unmeasured[row:end].any()))
     best = candidates.scores.argmin()
     latest = np.maximum(np.searchsorted(rows, np.arange(len(clock)), "right") - 1, 0)
     return turns[latest, best] + biases[best] * (clock - clock[rows[latest]])

@@ -11,7 +11,7 @@ from lodenav_core.trajectory import Trajectory
 from lodenav_inertial.dead_reckoning import Step
 from lodenav_inertial.drive import Places
 from lodenav_inertial.reconstruction import checks
-from lodenav_inertial.reconstruction.costs import EXACT, paper_cost, weighted_cost
+from lodenav_inertial.reconstruction.costs import EXACT, paper_cost, weighted_costs
 from lodenav_inertial.reconstruction.fixes import Anchors, Fix, anchored, shows_direction, within
 from lodenav_inertial.reconstruction.headings import detrending, first_guess
 from lodenav_inertial.reconstruction.motion import Motion, Rows, summed
@@ -48,9 +48,11 @@ def reconstruct(
         raise InputError("the fixes do not show which way the path runs: one needs a heading")
 
     # The weighted cost is solved in any case, as only it can judge the fixes and give a band.
-    cost = weighted_cost(motion, anchors, settings)
-    solver = Solver(motion, anchors, cost)
-    solution, knots = solver.solve(first_guess(motion, anchors, cost.drift)), solver.pieces.knots
+    costs = weighted_costs(motion, anchors, settings)
+    cost, guess = costs[0], first_guess(motion, anchors, costs[0].drift)
+    solutions = (Solver(motion, anchors, each).solve(guess) for each in costs)
+    solution = min(solutions, key=lambda each: each.surprise)
+    knots = solution.pieces.knots
     fix_knots = np.searchsorted(knots, anchors.rows)
     solved = solution.states[fix_knots, X] + 1j * solution.states[fix_knots, Y]
     targets = np.where(anchors.deviations > 0, solved, anchors.places)
@@ -71,8 +73,8 @@ def reconstruct(
         covariances[:, :2, :2] += apart[:, :, None] * apart[:, None, :]
     else:
         yaws = yaws + _faded(motion, anchors, misses)
-    states = solution.states[solver.pieces.of_step]
-    measured = motion.seconds @ (motion.active & ~motion.unmeasured)
+    states = solution.states[solution.pieces.of_step]
+    measured = float(motion.seconds @ (motion.active & ~motion.unmeasured))
     return Reconstruction(
         _trajectory(motion, places + origin, yaws),
         covariances,

@@ -43,11 +43,13 @@ _YAW_FREEDOM = 3  # of Student's t: a fix's heading is now and then far off
 
 @dataclass(frozen=True, eq=False)
 class Solution:
+    pieces: Pieces
     moves: Places  # of each step
     turns: Floats  # added to each pose's heading
-    states: Floats  # at each knot
+    states: Floats  # z at each knot
     strains: Floats  # what each piece's corrections cost
     covariances: Floats  # of x, y and heading at each knot
+    surprise: float  # -2 log of how likely the fixes are under this cost, but for a constant
 
 
 class Solver:
@@ -95,7 +97,22 @@ class Solver:
         strains[0] += best[0, BIAS] ** 2
         strains[0] += (best[0, SCALE] / (self._cost.scale_deviation or 1)) ** 2
         covariances = sweeps.covariances(rules, self._transitions)
-        return Solution(moves, self._turns(best), best[:, :STATE], strains, covariances)
+        # Laplace's approximation: the cost at the minimum, and how narrow that is.
+        surprise = strains.sum() + self._misfit(best[self._fix_knots])
+        surprise -= np.log(np.diagonal(rules, STATE, 1, 2)).sum()
+        turns = self._turns(best)
+        return Solution(self.pieces, moves, turns, best, strains, covariances, surprise)
+
+    def _misfit(self, states: Floats) -> float:
+        anchors, deviations = self._anchors, self._cost.fix_yaw_deviations
+        apart = np.abs(states[:, X] + 1j * states[:, Y] - anchors.places)
+        misses = self._yaw_misses(states[:, HEADING]) / deviations
+        turned = (_YAW_FREEDOM + 1) * np.log1p(misses**2 / _YAW_FREEDOM) + 2 * np.log(deviations)
+        return float(self._cost.fix_weights @ apart**2 + turned[np.isfinite(deviations)].sum())
+
+    def _yaw_misses(self, turns: Floats) -> Floats:
+        wanted = self._anchors.yaws - self._motion.yaws[self._anchors.rows]
+        return np.nan_to_num(wrap_angles(wanted - turns))
 
     def _per_step(self, basis: Floats, numbers: Floats) -> Floats:
         return np.einsum("sk,sk->s", basis, numbers[self.pieces.of_step])
@@ -124,9 +141,7 @@ class Solver:
 
     def _pulls(self, at_fixes: Floats) -> tuple[Floats, Floats]:
         """How hard the fixes draw each knot, and where to."""
-        anchors, cost = self._anchors, self._cost
-        wanted = anchors.yaws - self._motion.yaws[anchors.rows]
-        misses = np.nan_to_num(wrap_angles(wanted - at_fixes))
+        anchors, cost, misses = self._anchors, self._cost, self._yaw_misses(at_fixes)
         turning = (_YAW_FREEDOM + 1) / (_YAW_FREEDOM * cost.fix_yaw_deviations**2 + misses**2)
         own = np.column_stack([cost.fix_weights, cost.fix_weights, turning])
         places = np.column_stack([anchors.places.real, anchors.places.imag, at_fixes + misses])

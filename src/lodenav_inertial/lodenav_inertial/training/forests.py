@@ -9,8 +9,8 @@ import numpy as np
 from sklearn.ensemble import RandomForestClassifier, RandomForestRegressor
 
 from lodenav_core.pose import Floats
-from lodenav_inertial.forest.features import COUNT, HOP, MARGIN
-from lodenav_inertial.forest.forests import FILES, Forests
+from lodenav_inertial.forest.features import HOP, MARGIN
+from lodenav_inertial.forest.forests import FILES, Forests, Mode
 from lodenav_inertial.resampling import STEP_TICKS
 from lodenav_inertial.stepper import MEASURED_BIAS_DEVIATION
 from lodenav_inertial.training.examples import Example
@@ -44,8 +44,8 @@ def grow(
     for index, (name, values) in enumerate(labels.items()):
         known = np.isfinite(values)
         # With nothing to learn from, a forest says 0.
-        data = (features[known], values[known]) if known.any() else (np.zeros((1, COUNT)), [0.0])
-        export_forest(_grown(name, *data, trees, seed), folder / FILES[name])
+        rows, answers = (features[known], values[known]) if known.any() else (features[:1], [0.0])
+        export_forest(_grown(name, rows, answers, trees, seed), folder / FILES[name])
         show_progress((index + 1) / len(labels))
 
 
@@ -54,7 +54,7 @@ def predict(forests: Forests, example: Example, windows: Windows) -> Prediction:
     verdicts = forests(windows.features)
     middles = np.arange(STEP_TICKS // 2, len(example.speeds) - STEP_TICKS // 2 + 1, STEP_TICKS)
     rows = np.clip((middles - MARGIN) // HOP, 0, len(verdicts.speeds) - 1)
-    speeds = verdicts.speeds * (verdicts.modes == 0)
+    speeds = verdicts.speeds * (verdicts.modes == Mode.MOVING)
     return Prediction(example, speeds[rows], verdicts.deviations[rows], 0.0)
 
 

@@ -16,6 +16,7 @@ from lodenav_ahrs.rest import is_quiet
 from lodenav_core.errors import InputError
 from lodenav_core.model_folder import write_manifest
 from lodenav_core.pose import Floats
+from lodenav_core.training import export, fit
 from lodenav_inertial.drive import Drive
 from lodenav_inertial.familiarity import WINDOW_TICKS, input_ranges
 from lodenav_inertial.forest.forests import Forests
@@ -25,7 +26,6 @@ from lodenav_inertial.resampling import RATE, STEP_TICKS
 from lodenav_inertial.training import validation
 from lodenav_inertial.training.examples import Example
 from lodenav_inertial.training.forest_examples import label_windows
-from lodenav_inertial.training.loop import export, fit
 from lodenav_inertial.training.recipes import MIN_TICKS, RECIPES
 
 _logger = logging.getLogger(__name__)
@@ -33,6 +33,7 @@ _logger = logging.getLogger(__name__)
 MIN_SECONDS = 30
 _HELD_OUT_SHARE = 0.25
 _FIRST_STAGE_SHARE = 0.6  # of the recipe; the rest is spent on all runs together
+_FREE_AXES = {"imu": {0: "batch", 2: "ticks"}, "step": {0: "batch", 2: "frames"}}
 
 Progress = Callable[[str], AbstractContextManager[Callable[[float], None]]]
 
@@ -99,7 +100,7 @@ class Trainer:
             predictions, numbers["deviation_scale"]
         )
         result.predictions[method] = predictions
-        export(network, folder / f"{method}.onnx")
+        export(network, torch.zeros(1, 6, STEP_TICKS), folder / f"{method}.onnx", _FREE_AXES)
 
     def _train_forests(self, folder: Path, progress: Progress, result: Training) -> None:
         from lodenav_inertial.training import forests  # only they need scikit-learn

@@ -62,7 +62,7 @@ def read_fixes(path: Path, most: int) -> Marks:
             f"{path}: a heading may be a compass's, so name the column yaw, and give it "
             "counter-clockwise from x"
         )
-    clock, found = columns.clock(), []
+    clock, found = columns.clock(), list[Sighted]()
     for number, cells in rows:
         if len(found) >= most:
             raise InputError(f"{path} may have {most:,} rows at most")
@@ -102,10 +102,8 @@ def _fix_table(path: Path, most: int) -> tuple[Columns, Iterator[tuple[int, list
             plain = Table(TextFile(path, lambda _: None), path)
         except NotATableError:
             raise no_header from None
-        if (
-            (plain.width > 4
-            and plain.width != 8)
-            or any(len(h) >= plain.width for h in plain.headers[:1])
+        if (plain.width > 4 and plain.width != 8) or any(
+            len(h) >= plain.width for h in plain.headers[:1]
         ):
             raise
         plain.headers = [("t x y z qx qy qz qw" if plain.width == 8 else "t x y yaw").split()]

@@ -84,7 +84,7 @@ def _empty_arena(camera: Camera, rng: np.random.Generator) -> Any:
     _fill(scene, camera.pixels(ring), _WOOD)
     for landmark in LANDMARKS:
         _fill(scene, camera.pixels(landmark + 0.004 * _CIRCLE), (40, 40, 40))
-    rows, columns = np.ogrid[-1 : 1 : SIZE[1] * 1j, -1 : 1 : SIZE[0] * 1j]  # type: ignore[misc]
+    rows, columns = np.ogrid[-1 : 1 : SIZE[1] * 1j, -1 : 1 : SIZE[0] * 1j]
     light = 1 - 0.12 * (rows**2 + columns**2) + 0.06 * columns
     light = light + cv2.resize(rng.normal(0, 0.025, (120, 12)), SIZE, interpolation=cv2.INTER_CUBIC)
     return (scene * light[..., None]).clip(0, 255).astype(np.uint8)

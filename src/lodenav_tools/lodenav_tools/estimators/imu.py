@@ -8,13 +8,14 @@ from typing import ClassVar, TypeVar
 from lodenav_ahrs.attitude import AttitudeFilter
 from lodenav_ahrs.calibration import ImuCalibration, load_calibration
 from lodenav_ahrs.settings import ImuFilterSettings
+from lodenav_core.errors import InputError
 from lodenav_core.pose import Pose
 from lodenav_core.samples import Imu, MagneticField, PoseEstimate, Sample
 from lodenav_core.transform import Transform
 from lodenav_inertial.dead_reckoning import DeadReckoning, Step
 from lodenav_inertial.heading import require_plausible
 from lodenav_inertial.learned_speed import LearnedSpeed
-from lodenav_inertial.model import load_model
+from lodenav_inertial.model import InertialModel, load_model
 from lodenav_inertial.morpi import Morpi, Signal
 from lodenav_inertial.settings import LearnedSpeedSettings, StrapdownSettings
 from lodenav_inertial.strapdown import Strapdown
@@ -31,6 +32,11 @@ class _ImuEstimator(Estimator):
         super().__init__(inputs)
         self.topics = inputs.sources.imu_topics(with_field=False)
         self._speed_settings = inputs.settings(LearnedSpeedSettings)
+
+    def _model(self) -> InertialModel:
+        if not self._speed_settings.model:
+            raise InputError("this estimator needs an inertial model: add --model")
+        return load_model(self._speed_settings.model)
 
     def _samples(self, attitude: AttitudeFilter) -> Iterator[Sample]:
         return _watched(self._inputs.sources.log.samples(self.topics), attitude)
@@ -94,7 +100,7 @@ class MorpiA(_ImuEstimator):
 
     def estimates(self) -> Iterator[PoseEstimate]:
         self.settings["learned_speed"] = settings = self._speed_settings
-        gain = load_model(settings.model).number("morpi", f"gain_{self._signal}")
+        gain = self._model().number("morpi", f"gain_{self._signal}")
         return self._from_start(Morpi(self._signal, gain, _calibration(settings.calibration)))
 
 
@@ -133,9 +139,7 @@ class Inertial(_ImuEstimator):
         settings = self.settings["learned_speed"] = replace(
             self._speed_settings, method=self._method
         )
-        return LearnedSpeed(
-            load_model(settings.model), settings, _calibration(settings.calibration)
-        )
+        return LearnedSpeed(self._model(), settings, _calibration(settings.calibration))
 
 
 class DNet(Inertial):

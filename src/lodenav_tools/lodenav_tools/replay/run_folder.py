@@ -25,9 +25,9 @@ from lodenav_tools.report.run_report import write_report
 
 FORMAT_VERSION = 1
 ENTRIES = (
-    "events.csv",
     "forward.tum",
     "metrics.json",
+    "placed_events.csv",
     "reference.tum",
     "report.html",
     "results",
@@ -62,7 +62,7 @@ def write_run(
         write_tum(run.two_ended.result.forward, folder / "forward.tum")
     if context.events and run.gives_position:
         events = place_events(context.events, run.trajectory, run.spreads)
-        write_events(events, folder / "events.csv")
+        write_events(events, folder / "placed_events.csv")
         run = replace(run, events=events)
     if context.reference:
         # Positions are compared on the floor, and orientations in full.

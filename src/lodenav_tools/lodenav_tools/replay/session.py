@@ -101,7 +101,8 @@ def _run(
 
 
 def _check_estimators(arguments: Arguments, sections: dict[str, Settings]) -> None:
-    given = {"map": arguments.map, "model": sections["learned_speed"].values()["model"], "": True}
+    model = any(section.values().get("model") for section in sections.values())
+    given = {"map": arguments.map, "model": model, "": True}
     if arguments.motion not in (None, *_MOTIONS):
         raise InputError(f"--motion cannot be '{arguments.motion}'. {suggestion('', _MOTIONS)}")
     for name in [*(arguments.estimators or [""]), *filter(None, [arguments.motion])]:

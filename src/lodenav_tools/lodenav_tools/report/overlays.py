@@ -1,5 +1,7 @@
 """What a reconstruction and a user's events add to a run's report."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection
@@ -22,7 +24,7 @@ def draw_reconstruction(axes: Axes, run: Run, colour: str) -> None:
     long, short = (2 * np.sqrt(CHI_SQUARED_95 * np.abs(mean + side * apart)) for side in (1, -1))
     # Opaque and behind all else, so that their union reads as one band.
     red, green, blue = 0.85 + 0.15 * np.array(to_rgb(colour))
-    style = {"facecolor": (red, green, blue), "linewidth": 0, "zorder": 0.5}
+    style: dict[str, Any] = {"facecolor": (red, green, blue), "linewidth": 0, "zorder": 0.5}
     angles = np.degrees(np.arctan2(2 * xy, xx - yy) / 2)
     band = EllipseCollection(
         long, short, angles, units="xy", offsets=places, offset_transform=axes.transData, **style

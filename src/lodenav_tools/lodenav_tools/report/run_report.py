@@ -40,7 +40,7 @@ def write_report(
             page.heading(f"Events on the path of {run.name}")
             page.table(rows := events_table(run))
             if len(rows) <= len(run.events.at):
-                page.paragraph(f"All {len(run.events.at):,} are in events.csv.")
+                page.paragraph(f"All {len(run.events.at):,} are in placed_events.csv.")
     if paths and reference:
         page.heading("Error over time")
         page.figure(error_figure(paths), "Position and heading error over time")

@@ -67,7 +67,7 @@ class Detector:
     def _coloured(self, image: Image) -> Image:
         hsv = cv2.cvtColor(image, cv2.COLOR_BGR2HSV)
         vivid = cv2.inRange(hsv, np.array([0, _LEAST_SATURATION, _LEAST_VALUE]), np.full(3, 255))
-        return vivid & cv2.LUT(cv2.extractChannel(hsv, 0), self._hues)
+        return cv2.bitwise_and(vivid, cv2.LUT(cv2.extractChannel(hsv, 0), self._hues))
 
     def _empty_scene(self, samples: Sequence[Image]) -> Image:
         """Each pixel's median, over the frames in which the marker is not near it."""

@@ -24,6 +24,7 @@ from lodenav_tools.tracking.taps import ClockFit
 from lodenav_tools.tracking.video import Image
 
 FORMAT_VERSION = 1
+YAW_DEVIATION = 0.02  # of a heading from an ellipse
 ENTRIES = ("fixes.csv", "reference.csv", "report.html", "track.json", "tracked.tum")
 
 
@@ -47,7 +48,8 @@ def write_folder(
     write_tum(tracking.tracked, folder / "tracked.tum")
     write_reference(folder / "reference.csv", refined)
     fixes = fixes_along(path, tracking.imu_span, fix_every)
-    _write_csv(folder / "fixes.csv", "t,x,y,yaw", fixes, fixes.poses)
+    rows = np.column_stack([fixes.poses, np.full(len(fixes), YAW_DEVIATION)])
+    _write_csv(folder / "fixes.csv", "t,x,y,yaw,yaw_deviation", fixes, rows)
     figures = {
         "format_version": FORMAT_VERSION,
         "frames": tracking.frames,
@@ -84,7 +86,7 @@ def fixes_along(path: Trajectory, span: tuple[int, int] | None, every: float | N
     if span and (shared := (path.stamps >= span[0]) & (path.stamps <= span[1])).any():
         path = path[shared]
     times = (path.stamps - path.stamps[0]) / SECOND
-    between = np.arange(every, times[-1] - every / 2, every) if every else []
+    between = np.arange(every, times[-1] - every / 2, every) if every else np.empty(0)
     return path[np.unique(np.searchsorted(times, [0, *between, times[-1]]))]
 
 

@@ -1,0 +1,49 @@
+"""Error against the time between fixes, on long runs that the models were not trained on.
+
+./run python benchmarks/two_ended_long_runs.py [EFFORT] [FOLDER]    (after any `./run train`)
+
+The eight runs are left out two at a time. FOLDER keeps the models for the next time.
+"""
+
+import sys
+import tempfile
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+
+from lodenav_inertial import load_model
+from lodenav_tools.training.inertial import train
+from morpinet import FOLDER, TRAINING_RUNS, takes
+from two_ended import COLUMNS, Errors, duration, errors, row, steps_of
+
+FOLDS = ("hm", "jn", "ko", "lr")
+SECONDS = (15, 30, 60, 120, 240)
+
+
+def model_without(runs: str, method: str, effort: float, folder: Path) -> Path:
+    if not (model := folder / f"{method}-without-{runs}").exists():
+        others = "".join(run for run in TRAINING_RUNS if run not in runs)
+        logs = sorted(FOLDER.glob(f"imu/IMU_[{others}]_*.npy"))
+        train(logs, [], [], [method], model, effort=effort, seed=0, overwrite=False)
+    return model
+
+
+def main(effort: str = "1", kept: str = "") -> None:
+    print(f"| Estimator | Segment | Segments | {COLUMNS}\n{'|---' * 9}|")
+    with tempfile.TemporaryDirectory() as scratch:
+        for method, share in (("inertial", float(effort)), ("forest", 1.0)):
+            found: dict[int, list[Errors]] = defaultdict(list)
+            for runs in FOLDS:
+                model = load_model(model_without(runs, method, share, Path(kept or scratch)))
+                for take in takes(runs):
+                    steps = steps_of(take, model, method)
+                    for length in SECONDS:
+                        starts = np.arange(0, duration(take) - length, length).tolist()
+                        found[length] += [errors(take, steps, at, at + length) for at in starts]
+            for length, each in found.items():
+                print(row(each, f"`{method}`", f"{length} s", str(len(each))), flush=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -59,10 +59,8 @@ def _lodenav(*arguments: object) -> None:
     subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
 
 
-def main(minutes: str = "30", *seeds: str) -> None:
-    print(
-        "| Seed | Tracking, mean | Worst | Heading RMSE | Clock, worst | Integration, mean | Worst |"
-    )
+def main(minutes: str = "10", *seeds: str) -> None:
+    print("| Seed | Tracking, mean | Worst | Heading | Clock, worst | Integration, mean | Worst |")
     print("|---" * 7 + "|")
     for seed in seeds or ["5"]:
         with tempfile.TemporaryDirectory() as scratch:

@@ -55,7 +55,7 @@ def record(seed: int, folder: Path, minutes: float = MINUTES) -> Recorded:
     trial, rng = Trial(seed, 60 * minutes), np.random.default_rng(seed)
     trial.write_imu(folder / f"trial{seed}")
     truth = trial.truth()
-    tracked = refine(replace(truth, poses=rng.normal(truth.poses, TRACKING_NOISE)), 0.003)
+    tracked = refine(replace(truth, poses=rng.normal(truth.poses, TRACKING_NOISE)), 0.003, "paper")
     write_reference(folder / f"reference{seed}.csv", tracked)
     return Recorded(folder / f"trial{seed}_Gyroscope.csv", truth, tracked)
 

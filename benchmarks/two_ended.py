@@ -1,6 +1,6 @@
 """MoRPINet's test runs with both ends known, against spreading the end's error along the path.
 
-./run python benchmarks/two_ended.py [MODEL]
+./run python benchmarks/two_ended.py [MODEL] [FOREST_MODEL]
 """
 
 import cmath
@@ -103,10 +103,10 @@ def row(found: Sequence[Errors], *names: str) -> str:
     return f"| {' | '.join([*names, *(f'{each:.3f}' for each in rmses)])} | {inside:.1%} |"
 
 
-def main(model_name: str = "morpinet-car") -> None:
-    model = load_model(model_name)
+def main(networks: str = "morpinet-car", forests: str = "morpinet-car-forest") -> None:
     print(f"| Estimator | Runs | {COLUMNS}\n{'|---' * 8}|")
     for method in ("inertial", "forest", "dnet"):
+        model = load_model(forests if method == "forest" else networks)
         by_run = {run: whole_runs(model, method, run) for run in TEST_RUNS}
         for run, found in by_run.items() if method == "inertial" else ():
             print(row(found, f"`{method}`", run))

@@ -65,12 +65,12 @@ def paper_cost(motion: Motion, anchors: Anchors) -> Cost:
     )
 
 
-def refinement_cost(motion: Motion, anchors: Anchors, places: Places) -> Cost:
-    """Equation 28, with Table 4: it also follows a place for each pose."""
+def refinement_cost(motion: Motion, anchors: Anchors, places: Places, haste: float) -> Cost:
+    """Equation 28, which also follows a place for each pose. A `haste` of 1 gives Table 4."""
     return replace(
         paper_cost(motion, anchors),
-        piece_seconds=np.full(len(motion.moves), _PIECE_SECONDS),
-        tracking=(motion.seconds / _CENTIMETRE**2, places[1:]),
+        piece_seconds=np.full(len(motion.moves), _PIECE_SECONDS / haste),
+        tracking=(motion.seconds * (haste / _CENTIMETRE) ** 2, places[1:]),
     )
 
 

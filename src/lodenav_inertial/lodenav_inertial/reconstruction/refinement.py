@@ -13,6 +13,9 @@ from lodenav_inertial.reconstruction.fixes import Anchors
 from lodenav_inertial.reconstruction.motion import Motion, summed
 from lodenav_inertial.reconstruction.solver import Solver
 
+# How many times sooner than the paper each makes up for an error. The paper's lags at sharp turns.
+METHODS = {"close": 4.0, "paper": 1.0}
+
 _SEGMENT_SECONDS = 60
 _SPAN = 0.4  # seconds over which stillness is judged; from one frame to the next it is all noise
 
@@ -28,7 +31,7 @@ class Refined:
     raw_errors: Floats  # the same, had nothing been refined
 
 
-def refine(tracked: Trajectory, still_speed: float) -> Refined:
+def refine(tracked: Trajectory, still_speed: float, method: str = "close") -> Refined:
     """`tracked` has two or more poses, with rising stamps."""
     times, yaws = (tracked.stamps - tracked.stamps[0]) / SECOND, np.unwrap(tracked.poses[:, 2])
     origin = complex(*tracked.poses[0, :2])
@@ -45,7 +48,7 @@ def refine(tracked: Trajectory, still_speed: float) -> Refined:
     rows = np.unique(np.searchsorted(times, ends))
     exact = np.zeros(len(rows))
     anchors = Anchors(rows, places[rows], exact * np.nan, exact, exact)
-    solver = Solver(motion, anchors, refinement_cost(motion, anchors, places))
+    solver = Solver(motion, anchors, refinement_cost(motion, anchors, places, METHODS[method]))
     moves: Places = solver.solve(np.zeros(len(times))).moves
     path = summed(moves)
     courses = np.angle(np.where(motion.moving, signs * moves, facing))

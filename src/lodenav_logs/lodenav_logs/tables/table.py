@@ -4,7 +4,7 @@ import csv
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import dropwhile, islice
+from itertools import dropwhile, islice, repeat
 from pathlib import Path
 
 import numpy as np
@@ -65,7 +65,8 @@ class Table:
         text = "".join(lines)
         if separator == " " or not text.isascii() or any(mark in text for mark in _NOT_PLAIN):
             return None
-        if max(line.rstrip(f" {separator}").count(separator) for line in lines) >= widest:
+        trimmed = map(str.rstrip, lines, repeat(f" {separator}"))
+        if max(map(str.count, trimmed, repeat(separator))) >= widest:
             return None
         try:
             values = np.loadtxt(lines, delimiter=separator, usecols=columns, comments=None, ndmin=2)

@@ -36,6 +36,7 @@ def track(
     still_speed: Annotated[
         float, typer.Option(metavar="M/S", help="Anything slower counts as not moving.")
     ] = 0.003,
+    refinement: Annotated[str, typer.Option(metavar="NAME", help="close or paper.")] = "close",
     fix_every: Annotated[
         float | None,
         typer.Option(metavar="S", help="For fixes.csv, which otherwise has the two ends."),
@@ -50,7 +51,7 @@ def track(
 
     out = out or unused(Path("out/track"), overwrite)
     arguments = session.Arguments(
-        video, arena, imu, taps, marker, still_speed, fix_every, topic or []
+        video, arena, imu, taps, marker, still_speed, refinement, fix_every, topic or []
     )
     figures = session.track(arguments, out, overwrite=overwrite)
     if as_json:

@@ -14,7 +14,7 @@ from lodenav_tools.tracking.detector import Sighting
 _logger = logging.getLogger(__name__)
 
 _USUAL_SIZE = 0.2  # an outline further than this from the usual has something else in it
-_WHOLE_MARKER = 0.6
+_WHOLE_MARKER, _COVER_SECONDS = 0.7, 0.11
 _LONGEST_BRIDGE = 1.0  # seconds; after a longer gap, nothing is made up
 _OFF_CENTRE = 0.06  # of the length: a marker this far along the body shows which end is the head
 _ROUND = 1.15
@@ -35,7 +35,12 @@ def poses_on_floor(
     if good.sum() >= 2:
         for size in (column["length"], column["width"]):
             good &= np.abs(size / np.nanmedian(size) - 1) < _USUAL_SIZE
-        good &= column["marker_area"] > _WHOLE_MARKER * usual_marker(column["marker_area"])
+        # What covers the marker is over the body a moment before and after, too.
+        covered = column["marker_area"] < _WHOLE_MARKER * usual_marker(column["marker_area"])
+        since, until = (
+            np.searchsorted(times[covered], times + s * _COVER_SECONDS) for s in (-1, 1)
+        )
+        good &= since == until
     if good.sum() < max(0.02 * len(times), 2):
         raise InputError(
             "no moving body with a marker of that colour was found in it. Name the colour with "

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from lodenav_core.errors import InputError
+from lodenav_core.errors import InputError, suggestion
 from lodenav_core.imu_block import ImuBlock
 from lodenav_core.pose import Floats
 from lodenav_core.trajectory import Trajectory
-from lodenav_inertial.reconstruction.refinement import refine
+from lodenav_inertial.reconstruction.refinement import METHODS, refine
 from lodenav_logs.formats import open_log
 from lodenav_logs.log import IMU
 from lodenav_logs.sources import Sources
@@ -43,6 +43,7 @@ class Arguments:
     taps: str | None
     marker: str
     still_speed: float
+    refinement: str
     fix_every: float | None
     topics: list[str]
 
@@ -53,6 +54,8 @@ def track(arguments: Arguments, out: Path, *, overwrite: bool) -> dict[str, Any]
         raise InputError("--still-speed must be from 0 to 100 m/s")
     if arguments.fix_every is not None and not 1 <= arguments.fix_every < math.inf:
         raise InputError("--fix-every must be 1 s or more")
+    if (name := arguments.refinement) not in METHODS:
+        raise InputError(f"there is no refinement '{name}'. {suggestion(name, METHODS)}")
     if arguments.taps and not arguments.imu:
         raise InputError("--taps needs --imu")
     with (
@@ -74,7 +77,7 @@ def track(arguments: Arguments, out: Path, *, overwrite: bool) -> dict[str, Any]
         if lost := len(times) - len(found.times):
             _logger.warning("%d frame(s) have no pose, as the body was not seen in them.", lost)
         tracked = Trajectory(clock.stamps(found.times), found.poses)
-        refined = refine(tracked, arguments.still_speed)
+        refined = refine(tracked, arguments.still_speed, arguments.refinement)
         shared = (int(imu.stamps.min()), int(imu.stamps.max())) if imu else None
         tracking = Tracking(len(times), found.seen, tracked, refined, clock, shared, arena, example)
         return write_folder(folder, video.path.name, tracking, arguments.fix_every, warnings)

@@ -1,5 +1,7 @@
 """Fits the simulator's radio to the recorded walks, and checks the fit on simulated ones."""
 
+from typing import Any
+
 import numpy as np
 from scipy import optimize, stats
 
@@ -58,18 +60,19 @@ def simulated(recorded: list[Walk], seed: int) -> list[Walk]:
         for row in np.flatnonzero(np.diff(walk.seconds, prepend=-1) > _PACKET_GAP):
             second, place = walk.seconds[row], Pose(*walk.places[row, :2])
             heard = radio.listen(len(fixed_radios()), place, place, 1, 1000 * index + int(second))
-            for number in np.flatnonzero(heard.packets):
+            for number in np.flatnonzero(heard.packets).tolist():
                 rows.append([second, number, heard.totals[number], *walk.places[row]])
         table = np.array(rows)
         found.append(Walk(table[:, 0], table[:, 1].astype(int), table[:, 2], table[:, 3:]))
     return found
 
 
-def _pairs(rows: Floats, places: Floats, residuals: Floats, walk: Floats) -> tuple[Floats, ...]:
-    rows = np.flatnonzero(rows)
+def _pairs(chosen: Any, places: Floats, residuals: Floats, walk: Any) -> tuple[Floats, ...]:
+    rows = np.flatnonzero(chosen)
     first, second = (rows[side] for side in np.triu_indices(len(rows), 1))
     gaps = np.hypot(*(places[first, :2] - places[second, :2]).T)
-    first, second, gaps = (column[gaps < _EDGES[-1]] for column in (first, second, gaps))
+    near = gaps < _EDGES[-1]
+    first, second, gaps = first[near], second[near], gaps[near]
     return gaps, residuals[first] * residuals[second], walk[first] == walk[second]
 
 

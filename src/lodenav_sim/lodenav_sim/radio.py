@@ -39,59 +39,57 @@ class Heard(NamedTuple):
     packets: NDArray[np.int64]
 
 
+class _Site(NamedTuple):
+    solid: NDArray[np.bool_]
+    resolution: float
+    gains: Floats  # of each radio
+    waves: Floats  # [radio, 3, wave]: wave numbers along x and y, and phase
+    places: Floats  # in the grid's frame; NaN for a radio that is not sending
+
+
 class Radio:
     def __init__(self, grid: GridMap, model: RadioModel, rng: np.random.Generator) -> None:
         self._model, self._rng, self._grid = model, rng, grid
-        self._solid = ~grid.free
-        self._gains = rng.normal(0, model.gain_spread, MAX_RADIOS)
+        gains = rng.normal(0, model.gain_spread, MAX_RADIOS)
         # Wave numbers with this distribution give a correlation of exp(-distance / length).
         shares, bearings, phases = rng.random((3, MAX_RADIOS, _WAVES))
         numbers = np.sqrt((1 - shares) ** -2 - 1) / model.shadow_length
         east, north = numbers * np.cos(math.tau * bearings), numbers * np.sin(math.tau * bearings)
-        self._waves = np.stack([east, north, math.tau * phases], axis=1)
-        self._flutter_key = draw_key(rng)
-        self._places = np.zeros((MAX_RADIOS, 2))
-        self._sending = np.zeros(0, np.int64)
+        waves = np.stack([east, north, math.tau * phases], axis=1)
+        places = np.full((MAX_RADIOS, 2), np.nan)
+        self._site = _Site(~grid.free, float(grid.resolution), gains, waves, places)
+        self._flutter_key, self._size = draw_key(rng), 0
 
     def switch_on(self, beacon: int, place: Pose) -> None:
-        self._places[beacon] = self._grid.origin.step_to(place)[:2]
-        self._sending = np.union1d(self._sending, [beacon])
+        self._site.places[beacon] = self._grid.origin.step_to(place)[:2]
+        self._size = max(self._size, beacon + 1)
 
     def switch_off(self, beacon: int) -> None:
-        self._sending = self._sending[self._sending != beacon]
+        self._site.places[beacon] = np.nan
 
     def listen(self, receiver: int, start: Pose, end: Pose, packets: int, second: int) -> Heard:
         """Each beacon sends some packets while the receiver goes from `start` to `end`."""
-        origin, sending = self._grid.origin, self._sending
-        path = (*origin.step_to(start)[:2], *origin.step_to(end)[:2])
-        middle = (path[0] + path[2]) / 2, (path[1] + path[3]) / 2
-        walls = _walls_between(self._solid, self._grid.resolution, self._places, sending, *middle)
-        levels = self._gains[sending] + self._gains[receiver] - self._model.wall_loss * walls
-        keys = draw_key(self._rng), self._flutter_key
-        moment = second // _FLUTTER_SECONDS * MAX_RADIOS + receiver
-        beacons = self._places, self._waves, sending
-        return Heard(*_receive(self._model, *beacons, levels, path, packets, moment, keys))
+        if any(origin := self._grid.origin):
+            start, end = origin.step_to(start), origin.step_to(end)
+        path = float(start.x), float(start.y), float(end.x), float(end.y)
+        heard = Heard(np.zeros(self._size), np.zeros(self._size, np.int64))
+        draws = draw_key(self._rng), self._flutter_key, second // _FLUTTER_SECONDS
+        _receive(self._model, self._site, receiver, path, packets, draws, heard)
+        return heard
 
 
-@compiled
-def _walls_between(
-    solid: NDArray[np.bool_],
-    size: float,
-    places: Floats,
-    sending: NDArray[np.int64],
-    x: float,
-    y: float,
-) -> Floats:
-    walls = np.zeros(len(sending))
-    for index, beacon in enumerate(sending):
-        east, north = (places[beacon, 0] - x) / size, (places[beacon, 1] - y) / size
-        steps, was_solid = int(max(abs(east), abs(north))) + 1, False
-        for step in range(steps):
-            row, column = int(y / size + north * step / steps), int(x / size + east * step / steps)
-            inside = 0 <= row < solid.shape[0] and 0 <= column < solid.shape[1]
-            is_solid = inside and solid[row, column]
-            walls[index] += is_solid and not was_solid
-            was_solid = is_solid
+@inlined
+def _walls_between(site: _Site, beacon: int, x: float, y: float) -> int:
+    x, y = x / site.resolution, y / site.resolution
+    east = site.places[beacon, 0] / site.resolution - x
+    north = site.places[beacon, 1] / site.resolution - y
+    steps, walls, was_solid = int(max(abs(east), abs(north))) + 1, 0, False
+    for step in range(steps):
+        row, column = int(y + north / steps * step), int(x + east / steps * step)
+        inside = 0 <= row < site.solid.shape[0] and 0 <= column < site.solid.shape[1]
+        is_solid = inside and site.solid[row, column]
+        walls += is_solid and not was_solid
+        was_solid = is_solid
     return walls
 
 
@@ -106,32 +104,32 @@ def _shadow(waves: Floats, x: float, y: float) -> float:
 @compiled
 def _receive(
     model: RadioModel,
-    places: Floats,
-    waves: Floats,
-    sending: NDArray[np.int64],
-    levels: Floats,
+    site: _Site,
+    receiver: int,
     path: tuple[float, float, float, float],
     packets: int,
-    moment: int,
-    keys: tuple[np.uint64, np.uint64],
-) -> tuple[Floats, NDArray[np.int64]]:
-    size = sending[-1] + 1 if len(sending) else 0
-    totals, counts = np.zeros(size), np.zeros(size, np.int64)
+    draws: tuple[np.uint64, np.uint64, int],
+    heard: Heard,
+) -> None:
+    (x0, y0, x1, y1), (key, flutter_key, period) = path, draws
     scatter = math.sqrt(0.5 / model.rice_factor)  # beside a direct ray of 1
-    for index, beacon in enumerate(sending):
-        flutter = model.flutter * bell(keys[1], moment * MAX_RADIOS + beacon)
+    for beacon in range(len(heard.totals)):
+        east, north = site.places[beacon]
+        if math.isnan(east):
+            continue
+        link = (period * MAX_RADIOS + receiver) * MAX_RADIOS + beacon
+        level = model.power + site.gains[beacon] + site.gains[receiver]
+        level += model.flutter * bell(flutter_key, link)
+        level -= model.wall_loss * _walls_between(site, beacon, (x0 + x1) / 2, (y0 + y1) / 2)
         for packet in range(packets):
-            draw, share = 3 * (index * packets + packet), (packet + 0.5) / packets
-            if uniform(keys[0], draw) < model.loss:
+            draw, share = 3 * (beacon * packets + packet), (packet + 0.5) / packets
+            if uniform(key, draw) < model.loss:
                 continue
-            x, y = path[0] + share * (path[2] - path[0]), path[1] + share * (path[3] - path[1])
-            square = (x - places[beacon, 0]) ** 2 + (y - places[beacon, 1]) ** 2 + _NEAREST**2
-            fading = (1 + scatter * bell(keys[0], draw + 1)) ** 2
-            fading += (scatter * bell(keys[0], draw + 2)) ** 2
-            strength = model.power + levels[index] + flutter
-            strength += model.shadowing * _shadow(waves[beacon], x, y)
+            x, y = x0 + share * (x1 - x0), y0 + share * (y1 - y0)
+            square = (x - east) ** 2 + (y - north) ** 2 + _NEAREST**2
+            fading = (1 + scatter * bell(key, draw + 1)) ** 2 + (scatter * bell(key, draw + 2)) ** 2
+            strength = level + model.shadowing * _shadow(site.waves[beacon], x, y)
             strength += 10 * math.log10(fading + 1e-12) - 5 * model.exponent * math.log10(square)
             if strength >= model.sensitivity:
-                totals[beacon] += round(strength)
-                counts[beacon] += 1
-    return totals, counts
+                heard.totals[beacon] += round(strength)
+                heard.packets[beacon] += 1

@@ -1,0 +1,1 @@
+"""The coarse map: rooms, doors, and the way from anywhere to a goal."""

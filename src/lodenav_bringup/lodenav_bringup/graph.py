@@ -22,6 +22,8 @@ class NodeKind:
 class NodePlan:
     kind: NodeKind
     parameters: Changes = field(default_factory=dict)
+    namespace: str = ""
+    essential: bool = True  # launch ends the whole graph when such a node ends
 
 
 Arguments = Mapping[str, str]
@@ -35,6 +37,8 @@ class Graph:
     arguments: Mapping[str, str]  # descriptions by name; an empty value means "not given"
     # Writes arguments into the parameters, and deletes those of any node that is not to run.
     configure: Callable[[Arguments, Parameters], None]
+    # Turns the plan of one node into several, each with a namespace of its own.
+    multiply: Callable[[Arguments, NodePlan], list[NodePlan]] = lambda _, plan: [plan]
 
     @property
     def all_arguments(self) -> dict[str, str]:
@@ -54,7 +58,8 @@ class Graph:
         nodes = [node for node in self.nodes if node.name in parameters]
         for node in nodes:
             node.defaults.updated(without_sim_time(parameters[node.name]))
-        return [NodePlan(node, parameters[node.name]) for node in nodes]
+        plans = (NodePlan(node, parameters[node.name]) for node in nodes)
+        return [copy for plan in plans for copy in self.multiply(given, plan)]
 
 
 def number(arguments: Arguments, name: str) -> float:

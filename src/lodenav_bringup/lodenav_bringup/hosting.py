@@ -18,4 +18,6 @@ def host(plans: Sequence[NodePlan]) -> None:
 def create(plan: NodePlan, **options: object) -> Node:
     module = importlib.import_module(f"{plan.kind.package}.nodes.{plan.kind.executable}")
     overrides = [Parameter(name, value=value) for name, value in plan.parameters.items()]
+    if plan.namespace:
+        options = {"namespace": plan.namespace, **options}
     return getattr(module, plan.kind.class_name)(parameter_overrides=overrides, **options)

@@ -55,7 +55,9 @@ def _node(plan: NodePlan) -> Node:
         package=plan.kind.package,
         executable=plan.kind.executable,
         name=plan.kind.name,
+        namespace=plan.namespace or None,
         parameters=[parameters],
         output="screen",
-        on_exit=Shutdown(),  # as under `lodenav up`: half a graph is worse than none
+        # As under `lodenav up`: half a graph is worse than none.
+        on_exit=Shutdown() if plan.essential else None,
     )

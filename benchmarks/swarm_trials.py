@@ -1,0 +1,69 @@
+"""The strategies in simulation, on seeds that were not used for tuning (those are from 10000).
+
+./run python benchmarks/swarm_trials.py [COUNT] [FIRST_SEED]
+"""
+
+import sys
+from dataclasses import replace
+
+from lodenav_sim.flyers import find_plan
+from lodenav_swarm import load_plan
+from lodenav_tools.swarm.batch import run_trials
+from lodenav_tools.swarm.scores import TIME_LIMIT, success
+from lodenav_tools.swarm.study import changed
+from lodenav_tools.swarm.summary import cell, summarise, summary_table
+from lodenav_tools.swarm.trial import Setup
+from lodenav_tools.terminal import progress
+
+VARIANTS: dict[str, dict[str, object]] = {
+    "adaptive": {},
+    "drunkwalk": {"strategy": "drunkwalk"},
+    "drmb": {"strategy": "drmb"},
+    "adaptive, no radio": {"adaptive.use_radio": False},
+    "adaptive, no walls": {"adaptive.use_walls": False},
+    "drunkwalk, reinjecting always": {"strategy": "drunkwalk", "drunkwalk.reinject": "always"},
+    "drunkwalk, reinjecting never": {"strategy": "drunkwalk", "drunkwalk.reinject": "never"},
+}
+
+
+def conditions() -> dict[str, Setup]:
+    arena = Setup(load_plan(find_plan("arena")))
+    return {
+        "arena": arena,
+        "office": Setup(load_plan(find_plan("office"))),
+        "30% packet loss": changed(arena, {}, packet_loss=0.3),
+        "two beacons lost": replace(arena, lost_beacons=2),
+        "10 unmapped obstacles": changed(arena, {}, obstacles=10),
+    }
+
+
+def print_rows(rows: list[list[str]]) -> None:
+    for row in [rows[0], ["---"] * len(rows[0]), *rows[1:]]:
+        print(f"| {' | '.join(row)} |")
+    print()
+
+
+def main(count: str = "100", first: str = "0") -> None:
+    seeds = range(int(first), int(first) + int(count))
+    setups = {
+        (condition, name): changed(setup, changes)
+        for condition, setup in conditions().items()
+        for name, changes in VARIANTS.items()
+        if condition == "arena" or name in ("adaptive", "drmb")
+    }
+    with progress("flying") as show:
+        flown = run_trials([(setup, seeds) for setup in setups.values()], show)
+    outcomes = dict(zip(setups, flown, strict=True))
+    found = {key: summarise(each) for key, each in outcomes.items()}
+    print_rows(summary_table({name: found["arena", name] for name in list(VARIANTS)[:3]}))
+    rows = [["Case", "Strategy", "Mean error", "drmb's over it", "1 m in 90 s", "1 m in 180 s"]]
+    for (condition, name), each in found.items():
+        ratio = found[condition, "drmb"]["mean_error_m"] / each["mean_error_m"]
+        later = success([trial.scores for trial in outcomes[condition, name]], 1.0, 2 * TIME_LIMIT)
+        rates = f"{each['success_rate']:.0%}", f"{later.mean:.0%}"
+        rows.append([condition, name, cell(each, "mean_error_m"), f"{ratio:.2f}", *rates])
+    print_rows(rows)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

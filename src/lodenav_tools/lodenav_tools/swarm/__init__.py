@@ -1,0 +1,1 @@
+"""Seeded trials of a swarm in simulation, their scores and their report."""

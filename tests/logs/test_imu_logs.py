@@ -7,7 +7,9 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from lodenav_core import Imu, InputError, MagneticField
+from lodenav_core.imu_block import imu_blocks
 from lodenav_logs import open_log, read_trajectory
+from lodenav_logs.tables.imu_table import read_imu_blocks
 from support.bags import write_ros2
 from support.imu import G
 
@@ -165,3 +167,29 @@ def test_references(tmp_path, content, last, has_heading):
         pytest.approx(last, abs=0.002),
         has_heading,
     )
+
+
+def same_in_blocks(path):
+    with open_log(path) as by_row, open_log(path) as whole:
+        expected = list(imu_blocks(by_row.samples()))
+        found = list(read_imu_blocks(whole, "/imu/data_raw"))
+        assert whole.losses == by_row.losses
+    for ours, theirs in zip(found, expected, strict=True):
+        assert (ours.stamps == theirs.stamps).all()
+        assert np.array_equal(ours.readings, theirs.readings, equal_nan=True)
+    return sum(len(block.stamps) for block in found)
+
+
+@pytest.mark.parametrize("time", ["{}.125", "17000000{:02}.123456789", "17000000000{:02}"])
+@pytest.mark.parametrize(
+    "odd",
+    ["", "1,2\n", "1,2,3,4,5,6,7,8\n", "# a note\n", "nan,1,1,1,1,1,1\n", "1,nan,1,1,1,1,1,\n"],
+)
+def test_a_table_read_in_blocks_is_the_same(tmp_path, time, odd):
+    rows = [f"{time.format(row)},0.1,{row},9.8,1e-3,0,-2\n" for row in range(30)]
+    (tmp_path / "imu.csv").write_text("".join(["t,ax,ay,az,gx,gy,gz\n", *rows[:9], odd, *rows[9:]]))
+    assert same_in_blocks(tmp_path / "imu.csv") >= 30
+
+
+def test_vendors_exports_read_in_blocks_are_the_same(data):
+    assert all(map(same_in_blocks, sorted(data.glob("imu-csv/*.csv"))))

@@ -19,7 +19,7 @@ _PAPER_PIECES = 60  # for each segment (Table 3)
 _PIECE_SECONDS = 2.0
 _WIDEST_COURSE = 0.5  # radians
 _GAP_TURN_RATE = 0.5
-_GUESSED_YAW, _MEASURED_YAW = 0.2, 0.02  # the deviations of a fix's heading
+_GUESSED_YAW, _MEASURED_YAW = 0.1, 0.02  # the deviations of a fix's heading
 _YAWS_TO_JUDGE = 5  # fewer may agree by chance
 
 

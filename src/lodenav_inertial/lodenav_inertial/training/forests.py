@@ -22,7 +22,7 @@ _TREES = 100
 _LEAST_BIAS_DEVIATION = math.radians(0.005)
 # The share of the data for each tree, the features to choose among, and the least in a leaf.
 _SETTINGS = {"speed": (0.27, 20, 5), "stillness": (0.05, 8, 1), "heading": (0.31, 20, 5)}
-_FEWEST_FOR_A_TREE = 50  # a twentieth of a short recording would teach it nothing
+_FEWEST_FOR_A_TREE = 500  # a twentieth of a short recording would hold no turn on the spot
 _MOST_FOR_A_TREE = 100_000  # which bounds the size of the file
 
 

@@ -1,14 +1,13 @@
 """A short table that a person made: it has a header with a time, and its cells may be text."""
 
 import csv
-import re
 import unicodedata
 from collections.abc import Iterator, Mapping
 from itertools import islice
 from pathlib import Path
 
 from lodenav_core.errors import InputError
-from lodenav_logs.tables.columns import Columns, Quantity, is_time
+from lodenav_logs.tables.columns import QUANTITIES, Columns, Quantity, is_time
 from lodenav_logs.tables.table import COMMENT, LINES_TO_SURVEY, SEPARATORS
 from lodenav_logs.text_file import TextFile
 
@@ -30,9 +29,7 @@ class NamedTable:
         at, self._separator, self.names = self._header(head)
         self._rest = [*head[at + 1 :], *lines]
         self.headers, self.width = [self.names], len(self.names)
-        if self._rest and not re.search(r"\d", self._rest[0][1]):
-            self.headers = [self.names, next(self._records(self._rest[:1]))[1]]  # units
-            del self._rest[0]
+        self._take_units()
         try:
             self.columns = Columns(self, quantities)
         except InputError as error:
@@ -52,6 +49,14 @@ class NamedTable:
             if any(cells) and cells[: self.width] != self.names:
                 cells = (cells + [""] * self.width)[: self.width]
                 yield number, cells, list(map(_as_number, cells))
+
+    def _take_units(self) -> None:
+        """From a row below the header, if there is one."""
+        cells = next(self._records(self._rest[:1]), (0, []))[1] + [""] * self.width
+        pairs = [(name, unit.strip("()[] ")) for name, unit in zip(self.names, cells, strict=False)]
+        if any(is_time(name) and unit.lower() in QUANTITIES["time"].units for name, unit in pairs):
+            self.names[:] = [f"{name} ({unit})" if unit else name for name, unit in pairs]
+            del self._rest[0]
 
     def _lines(self) -> Iterator[tuple[int, str]]:
         def refuse(loss: str) -> None:

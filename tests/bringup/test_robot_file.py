@@ -47,6 +47,11 @@ def test_the_wheelchair(tmp_path):
         assert mounts[link.child].to_pose() == pytest.approx(link.transform.to_pose(), abs=1e-3)
 
 
+def test_no_node_may_end_without_ending_the_graph(tmp_path):
+    """A safety node that was started again would have forgotten an emergency stop."""
+    assert all(plan.essential for plan in GRAPHS["robot"].plan({"robot": str(chair(tmp_path, {}))}))
+
+
 def test_the_car_has_nothing_that_commands_a_motor():
     nodes = planned(CONFIG / "imu_car.yaml", model="mine")
     assert nodes.keys() == {"imu_driver", "mounts", "imu_filter", "learned_speed", "dead_reckoning"}
@@ -103,7 +108,8 @@ def test_arguments_override_the_parameter_file_which_overrides_the_robots(tmp_pa
         ({"imu.frame_id": "laser"}, "mounted twice"),
         ({"imu.frame_id": "base_link"}, "on itself"),
         ({"lidar.port": GONE}, "lidar: 'port' has to be given"),
-        ({"lidar.pose": GONE}, "lidar: it needs a 'pose'"),
+        ({"lidar.port": "a\0"}, "printable"),
+        ({"lidar.pose": None}, "lidar: it needs a 'pose'"),
         ({"lidar.pose": [0, 0, 0]}, "name: value"),
         ({"lidar.pose.yaw": 90}, "'yaw' must be from -6.3 to 6.3 rad"),
         ({"lidar": GONE}, "'mcl' needs lidar"),

@@ -37,7 +37,7 @@ def describe_devices(robot: Robot, parameters: Parameters) -> None:
             given |= {"sensors": _sonar_groups(part)} if part.sonars else {}
         checked(name, _DEFAULTS[name], given)
         if name == "camera" and (port := str(given.get("port", ""))) and not port.isdigit():
-            given["port"] = str(robot.folder / Path(port).expanduser())
+            given["port"] = str(robot.path(port))
         parameters[DRIVER_NODES[name].name] |= given
     sonars = robot.parts["sonar"].sonars if "sonar" in robot.parts else {}
     for node in ("navigator", "safety"):

@@ -1,5 +1,6 @@
 """The file that describes a robot: its shape, its devices and where they are, its estimators."""
 
+import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -64,12 +65,18 @@ class Part:
 
 @dataclass(frozen=True)
 class Robot:
-    folder: Path  # relative paths start here
+    folder: Path
     map: str
     footprint: Changes
     parts: dict[str, Part]
     estimators: list[str]
     parameters: dict[str, Any]
+
+    def path(self, name: str) -> Path:
+        """Of a file that the robot's own file names."""
+        if not name.isprintable():
+            raise InputError(f"{name!r} cannot be the name of a file")
+        return self.folder / os.path.expanduser(name)  # noqa: PTH111  (Path's raises for ~nobody)
 
 
 def read_robot(path: Path) -> Robot:
@@ -108,10 +115,10 @@ def _robot(document: Mapping[str, Any], folder: Path) -> Robot:
 
 def _part(name: str, content: Any) -> Part:
     settings, drivers = _mapping(name, content), (*DRIVERS[name], EXTERNAL)
-    if (driver := settings.pop("driver", None)) not in drivers:
+    if (driver := str(settings.pop("driver", None) or "").lower()) not in drivers:
         problem = f"there is no driver '{driver}'" if driver else "it needs a 'driver'"
-        raise InputError(f"{name}: {problem}. {suggestion(str(driver or ''), drivers)}")
-    if type(settings.get("port")) is int:  # a camera's number
+        raise InputError(f"{name}: {problem}. {suggestion(driver, drivers)}")
+    if name == "camera" and type(settings.get("port")) is int:
         settings["port"] = str(settings["port"])
     if name == "base":
         return Part(driver, settings)
@@ -137,11 +144,11 @@ def _sonar(name: str, content: Any, driver: str) -> Sonar:
 
 def _pose(where: str, settings: Changes, driver: str) -> Numbers | None:
     """Takes it out of the settings."""
-    if "pose" not in settings:
+    if (given := settings.pop("pose", None)) is None:
         if driver == EXTERNAL:
             return None
         raise InputError(f"{where}: it needs a 'pose', such as {{x: 0.2, z: 0.3, yaw: 0}}")
-    given = _mapping(f"{where}: pose", settings.pop("pose"))
+    given = _mapping(f"{where}: pose", given)
     return tuple(map(float, checked(f"{where}: pose", _Pose(), given).values().values()))
 
 

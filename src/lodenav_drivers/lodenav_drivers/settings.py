@@ -16,6 +16,12 @@ _BAUDS = 300, 4_000_000
 class DriverSettings(Settings):
     port: str = setting("", "A serial port, or tcp://HOST:PORT.", fixed=True)
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name, value in self.values().items():
+            if isinstance(value, str) and not value.isprintable():
+                raise InputError(f"'{name}' must be printable text, not {value!r}")
+
 
 @dataclass(frozen=True, kw_only=True)
 class ImuSettings(DriverSettings):

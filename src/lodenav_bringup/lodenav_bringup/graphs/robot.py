@@ -75,12 +75,12 @@ def _described(robot: Robot) -> Parameters:
     described: Parameters = {node.name: {} for node in _NODES}
     describe_devices(robot, described)
     if robot.map:
-        described["map_server"]["yaml_filename"] = str(robot.folder / Path(robot.map).expanduser())
+        described["map_server"]["yaml_filename"] = str(robot.path(robot.map))
     given = config_changes(robot.parameters, {node.name: node.defaults for node in _NODES})
     for name, changes in given.items():
         for key in changes.keys() & _FILES:
             # A model may also be a shipped one's name.
-            path = robot.folder / Path(str(changes[key])).expanduser()
+            path = robot.path(str(changes[key]))
             if changes[key] and (key != "model" or path.exists()):
                 changes[key] = str(path)
         described[name] |= changes

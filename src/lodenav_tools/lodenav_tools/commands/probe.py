@@ -25,11 +25,11 @@ def probe(
     ] = None,
     count: Annotated[int, typer.Option(metavar="N", min=1, help="Readings to show.")] = 16,
     baud: Annotated[
-        int, typer.Option(metavar="RATE", help="Without it, the usual ones are tried.")
-    ] = 0,
+        int | None, typer.Option(metavar="RATE", help="Without it, the usual ones are tried.")
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")] = False,
 ) -> None:
-    """Check a device's wiring, without ROS. It never moves a motor."""
+    """Check a device's wiring, without ROS. It sends no motor command."""
     from lodenav_tools.probing.session import Probe
 
     session = Probe(device, port, [*(settings or []), *([f"baud:={baud}"] if baud else [])])

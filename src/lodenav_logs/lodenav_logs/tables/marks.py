@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from lodenav_core.errors import InputError
 from lodenav_core.transform import Transform
-from lodenav_logs.tables.columns import QUANTITIES, Columns, Quantity
+from lodenav_logs.tables.columns import QUANTITIES, Clock, Columns, Quantity
 from lodenav_logs.tables.named_table import NamedTable, NoHeaderError
 from lodenav_logs.tables.table import NotATableError, Table
 from lodenav_logs.text_file import TextFile
@@ -67,7 +67,7 @@ def read_fixes(path: Path, most: int) -> Marks:
         if len(found) >= most:
             raise InputError(f"{path} may have {most:,} rows at most")
         try:
-            stamp, (x, y) = clock(cells), _place(columns, cells)
+            stamp, (x, y) = _stamp(clock, cells), _place(columns, cells)
             deviations = (
                 _optional(columns, n, cells) or 0.0 for n in ("deviation", "yaw_deviation")
             )
@@ -85,12 +85,9 @@ def read_events(path: Path) -> Events:
     others = [index for index, name in enumerate(table.names) if index != clock.index and name]
     for number, cells, numbers in table.rows():
         try:
-            rows.append(Event(number, clock(numbers), [cells[index] for index in others]))
-        except ValueError:
-            raise InputError(
-                f"{path}, line {number}: '{cells[clock.index]}' is neither a time in seconds nor a "
-                "date and time as in 2024-05-17T14:03:07"
-            ) from None
+            rows.append(Event(number, _stamp(clock, numbers), [cells[index] for index in others]))
+        except ValueError as error:
+            raise InputError(f"{path}, line {number}: {error}") from None
     return Events([table.names[index] for index in others], rows, _from_start(table.columns))
 
 
@@ -109,6 +106,16 @@ def _fix_table(path: Path, most: int) -> tuple[Columns, Iterator[tuple[int, list
         plain.headers = [("t x y z qx qy qz qw" if plain.width == 8 else "t x y yaw").split()]
         return Columns(plain, _FIXES), plain.rows()
     return named.columns, ((number, numbers) for number, _, numbers in named.rows())
+
+
+def _stamp(clock: Clock, cells: list[str]) -> int:
+    try:
+        return clock(cells)
+    except ValueError:
+        raise ValueError(
+            f"'{cells[clock.index]}' is neither a time in seconds nor a date and time as in "
+            "2024-05-17T14:03:07"
+        ) from None
 
 
 def _place(columns: Columns, cells: list[str]) -> tuple[float, ...]:

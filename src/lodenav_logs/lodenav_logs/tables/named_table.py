@@ -52,9 +52,13 @@ class NamedTable:
 
     def _take_units(self) -> None:
         """From a row below the header, if there is one."""
-        cells = next(self._records(self._rest[:1]), (0, []))[1] + [""] * self.width
-        pairs = [(name, unit.strip("()[] ")) for name, unit in zip(self.names, cells, strict=False)]
-        if any(is_time(name) and unit.lower() in QUANTITIES["time"].units for name, unit in pairs):
+        if not self._rest or any(map(str.isdecimal, self._rest[0][1])):
+            return
+        cells = next(self._records(self._rest[:1]))[1] + [""] * self.width
+        pairs = [
+            (name, unit.strip("()[]- ")) for name, unit in zip(self.names, cells, strict=False)
+        ]
+        if any(is_time(n) and unit.lower() in ("", *QUANTITIES["time"].units) for n, unit in pairs):
             self.names[:] = [f"{name} ({unit})" if unit else name for name, unit in pairs]
             del self._rest[0]
 

@@ -17,6 +17,7 @@ Image = Any  # OpenCV's rows of blue, green and red
 MAX_PIXELS, MAX_FRAMES = 4096 * 2304, 2_000_000
 # Containers that hold their own pictures. A playlist would have FFmpeg open other files or hosts.
 _CONTAINERS = "mov,avi,matroska,mpegts,mpeg,asf,flv,ogg,mjpeg,h264,hevc"
+_OPTIONS = "OPENCV_FFMPEG_CAPTURE_OPTIONS"
 
 
 class Video:
@@ -61,9 +62,12 @@ class Video:
     @contextmanager
     def _opened(self) -> Iterator[Any]:
         os.environ.setdefault("OPENCV_FFMPEG_LOGLEVEL", "-8")  # we say what is wrong ourselves
-        os.environ["OPENCV_FFMPEG_CAPTURE_OPTIONS"] = f"format_whitelist;{_CONTAINERS}"
+        before = os.environ.get(_OPTIONS)
+        os.environ[_OPTIONS] = f"format_whitelist;{_CONTAINERS}"
         cv2.utils.logging.setLogLevel(cv2.utils.logging.LOG_LEVEL_ERROR)
         capture = cv2.VideoCapture(str(self.path.resolve()), cv2.CAP_FFMPEG)
+        del os.environ[_OPTIONS]
+        os.environ.update({} if before is None else {_OPTIONS: before})
         try:
             yield capture
         finally:

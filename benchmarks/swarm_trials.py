@@ -23,6 +23,7 @@ VARIANTS: dict[str, dict[str, object]] = {
     "adaptive, no walls": {"adaptive.use_walls": False},
     "drunkwalk, reinjecting always": {"strategy": "drunkwalk", "drunkwalk.reinject": "always"},
     "drunkwalk, reinjecting never": {"strategy": "drunkwalk", "drunkwalk.reinject": "never"},
+    "drmb, compass taken as read": {"strategy": "drmb", "noise.compass": 0},
 }
 
 

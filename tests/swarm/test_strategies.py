@@ -156,15 +156,15 @@ def test_back_off_doubles_with_each_collision_and_is_forgotten():
     back_off = BackOff(np.random.default_rng(0))
 
     def legs_after_a_bump():
-        headings = [back_off.heading(True, 0.0)]
+        headings = [back_off.heading(True, 0.0, 8)]
         while headings[-1] is not None:
-            headings.append(back_off.heading(False, 0.0))
+            headings.append(back_off.heading(False, 0.0, 8))
         assert len(set(headings)) == 2
         return len(headings) - 1
 
     assert [legs_after_a_bump() for _ in range(3)] == [1, 2, 4]
     for _ in range(20):
-        back_off.heading(False, 0.0)
+        back_off.heading(False, 0.0, 8)
     assert legs_after_a_bump() == 1
 
 

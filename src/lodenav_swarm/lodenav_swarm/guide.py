@@ -12,7 +12,6 @@ from lodenav_swarm.settings import SwarmSettings
 from lodenav_swarm.strategies.base import Course, Tracker
 
 _DIRECTIONS = 8
-_LONGEST_BACK_OFF = 8  # legs
 _FORGET_AFTER = 3  # legs without a collision, for each one counted
 _SEARCH_WIDTH = 0.5, 1.5  # metres: the least and the most deviation of a search from the goal
 _SEARCH_MARGIN = 0.3
@@ -40,11 +39,11 @@ class BackOff:
         self._collisions = self._quiet = self._legs = 0
         self._heading = 0.0
 
-    def heading(self, bumped: bool, yaw: float) -> float | None:
-        """Called once for each leg."""
+    def heading(self, bumped: bool, yaw: float, longest: int) -> float | None:
+        """Called once for each leg. `longest` is in legs."""
         self._quiet = 0 if bumped else self._quiet + 1
         if bumped:
-            self._collisions += 2**self._collisions <= _LONGEST_BACK_OFF
+            self._collisions += 2**self._collisions <= longest
             self._legs = 2 ** (self._collisions - 1)
             # Of the directions, only those that do not lead on into the obstacle.
             turn = self._rng.integers(2, _DIRECTIONS - 1) * math.tau / _DIRECTIONS
@@ -72,7 +71,8 @@ class Guide:
         x, y, yaw = tracker.pose
         if not route:
             return Mode.HOLDING, Course(yaw, 0.0)
-        if (heading := self._back_off.heading(bumped and tracker.is_stuck(), yaw)) is not None:
+        stuck = bumped and tracker.is_stuck()
+        if (heading := self._back_off.heading(stuck, yaw, settings.longest_back_off)) is not None:
             self._target = None
             return Mode.BACKING_OFF, Course(heading, math.inf)
         remaining = math.hypot(route.x - x, route.y - y)

@@ -66,6 +66,7 @@ class SwarmSettings(Settings):
     )
     arrival_radius: float = setting(0.3, "Declare arrival this near the goal.", "m", (0.05, 10))
     leg_length: float = setting(1.0, "The most flown on one command.", "m", (0.2, 5), fixed=True)
+    longest_back_off: int = setting(2, "Back-off doubles up to this many legs.", "", (1, 64))
     radius: float = setting(0.1, "Of a vehicle.", "m", (0, 1), fixed=True)
     beacon_spacing: float = setting(
         -78.0, "A beacon lands where all others are weaker than this.", "dBm", (-120, 0)

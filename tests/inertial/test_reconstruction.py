@@ -70,6 +70,18 @@ def test_a_bias_that_curls_the_path_by_more_than_half_a_turn():
     assert distances(result.trajectory, truth).max() < 8
 
 
+def test_no_whole_turn_is_added_to_a_path_that_circles_in_one_place():
+    truth = np.array([0.5 * np.sin(np.arange(3000) / 70 + phase) + 0.8 for phase in range(8)])
+    for seed, rates in enumerate(truth.tolist()):
+        steps = [
+            STEPS[0],
+            *(Step(START + n * TICK, 0.2, Pose(0.3, 0, r)) for n, r in enumerate(rates, 1)),
+        ]
+        ends = reconstruct(steps, [Fix(START, 0, 0, 0)]).trajectory
+        faulty = misjudged(steps, 1e-6 * seed, noise=0.2, stated=(0.06, 0.006))
+        assert abs(reconstruct(faulty, fixes_at(ends, [0, -1])).gyro_bias) * 600 < 1
+
+
 def test_the_correction_goes_where_the_estimator_was_unsure():
     steps = misjudged(STEPS, stated=(0.005, 0.0005))
     for index in range(20, 40):

@@ -3,6 +3,7 @@
 import numpy as np
 
 from lodenav_core.pose import Floats, wrap_angles
+from lodenav_inertial.reconstruction.costs import Cost
 from lodenav_inertial.reconstruction.fixes import Anchors
 from lodenav_inertial.reconstruction.motion import Motion, summed
 
@@ -27,12 +28,14 @@ def detrending(motion: Motion, anchors: Anchors) -> Floats:
     return np.interp(clock, clock[rows], np.unwrap(anchors.yaws[known] - motion.yaws[rows]))
 
 
-def first_guess(motion: Motion, anchors: Anchors, drift: Floats) -> Floats:
-    """What to add to each heading: the constant gyro bias that fits best, and a turn at each fix.
+def first_guesses(motion: Motion, anchors: Anchors, cost: Cost) -> list[Floats]:
+    """What to add to each heading: a constant gyro bias, and a turn at each fix.
 
-    A bias can curl a path by whole turns between fixes, which no local search would undo.
+    A bias can curl a path by whole turns between fixes, which no local search would undo. So
+    after the best of the mild biases comes the best of all, if that is another.
     """
-    clock, rows = summed(drift), anchors.rows
+    clock, rows = summed(cost.drift), anchors.rows
+    passing = summed(cost.speed_variances * motion.seconds * motion.moving + cost.slip_variances)
     longest = np.diff(clock[rows]).max(initial=0)
     side = min(int(_WIDEST_BIAS * longest / _CANDIDATE_TURN), _MAX_CANDIDATES // 2)
     biases = np.arange(-side, side + 1) * _WIDEST_BIAS / max(side, 1)
@@ -49,14 +52,16 @@ def first_guess(motion: Motion, anchors: Anchors, drift: Floats) -> Floats:
             wanted = anchors.places[index + 1] - anchors.places[index]
             reach = np.abs(places[blocks] - places[row]).max() + np.sqrt(abs(wanted) * length)
             variance = (_CHORD_SHARE * reach) ** 2 + (anchors.deviations[index:][:2] ** 2).sum()
+            variance += passing[end] - passing[row]
             candidates.scores += _surprise((np.abs(chords) - abs(wanted)) ** 2 / (variance + 1e-12))
             sizes = np.abs(chords * wanted) + 1e-12
             candidates.observe(np.angle(wanted * chords.conj()), variance / sizes + 1e-6)
         turns[index] = candidates.turns
         candidates.advance(clock[end] - clock[row], gap=bool(motion.unmeasured[row:end].any()))
-    best = candidates.scores.argmin()
+    mild = np.where(np.abs(biases) * longest <= np.pi, candidates.scores, np.inf).argmin()
     latest = np.maximum(np.searchsorted(rows, np.arange(len(clock)), "right") - 1, 0)
-    return turns[latest, best] + biases[best] * (clock - clock[rows[latest]])
+    chosen = dict.fromkeys([mild, candidates.scores.argmin()])
+    return [turns[latest, i] + biases[i] * (clock - clock[rows[latest]]) for i in chosen]
 
 
 class _Candidates:

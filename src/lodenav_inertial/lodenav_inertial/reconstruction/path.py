@@ -11,15 +11,16 @@ from lodenav_core.trajectory import Trajectory
 from lodenav_inertial.dead_reckoning import Step
 from lodenav_inertial.drive import Places
 from lodenav_inertial.reconstruction import checks
-from lodenav_inertial.reconstruction.costs import EXACT, paper_cost, weighted_costs
+from lodenav_inertial.reconstruction.costs import EXACT, Cost, paper_cost, weighted_costs
 from lodenav_inertial.reconstruction.fixes import Anchors, Fix, anchored, shows_direction, within
-from lodenav_inertial.reconstruction.headings import detrending, first_guess
+from lodenav_inertial.reconstruction.headings import detrending, first_guesses
 from lodenav_inertial.reconstruction.motion import Motion, Rows, summed
-from lodenav_inertial.reconstruction.solver import Solver
+from lodenav_inertial.reconstruction.solver import Solution, Solver
 from lodenav_inertial.reconstruction.sweeps import BIAS, SCALE, X, Y
 from lodenav_inertial.settings import ReconstructionSettings
 
 _YAW_FADE_SECONDS = 1.0
+_CURL_SURPRISE = 6.0  # to add whole turns wrongly is ruinous, so it takes odds of 20 to 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,14 +50,12 @@ def reconstruct(
 
     # The weighted cost is solved in any case, as only it can judge the fixes and give a band.
     costs = weighted_costs(motion, anchors, settings)
-    cost, guess = costs[0], first_guess(motion, anchors, costs[0].drift)
-    solutions = (Solver(motion, anchors, each).solve(guess) for each in costs)
-    solution = min(solutions, key=lambda each: each.surprise)
+    cost, solution = costs[0], _likeliest(motion, anchors, costs)
     knots = solution.pieces.knots
     fix_knots = np.searchsorted(knots, anchors.rows)
     solved = solution.states[fix_knots, X] + 1j * solution.states[fix_knots, Y]
     targets = np.where(anchors.deviations > 0, solved, anchors.places)
-    places = through(motion, solution.moves, anchors.rows, targets)
+    places = _through(motion, solution.moves, anchors.rows, targets)
     yaws = motion.yaws + solution.turns
     misses = np.nan_to_num(wrap_angles(anchors.yaws - yaws[anchors.rows]))
     strains = np.diff(summed(solution.strains)[[0, *fix_knots[1:]]])
@@ -85,7 +84,16 @@ def reconstruct(
     )
 
 
-def through(motion: Motion, moves: Places, rows: Rows, targets: Places) -> Places:
+def _likeliest(motion: Motion, anchors: Anchors, costs: list[Cost]) -> Solution:
+    guesses = first_guesses(motion, anchors, costs[0])
+    best, *curled = map(Solver(motion, anchors, costs[0]).solve, guesses)
+    for solution in curled:
+        best = solution if solution.surprise + _CURL_SURPRISE < best.surprise else best
+    others = [Solver(motion, anchors, cost).solve(best.turns) for cost in costs[1:]]
+    return min([best, *others], key=lambda each: each.surprise)
+
+
+def _through(motion: Motion, moves: Places, rows: Rows, targets: Places) -> Places:
     """Adds up `moves`, and spreads what they miss each target by over the distance before it."""
     places, travelled = summed(moves), summed(motion.lengths + motion.gap_reach)
     marks, firsts = np.unique(travelled[rows], return_index=True)
@@ -95,7 +103,7 @@ def through(motion: Motion, moves: Places, rows: Rows, targets: Places) -> Place
 def _by_the_paper(motion: Motion, anchors: Anchors) -> tuple[Places, Floats]:
     level = motion.turned(detrending(motion, anchors))
     solution = Solver(level, anchors, paper_cost(level, anchors)).solve(np.zeros(len(level.yaws)))
-    return through(motion, solution.moves, anchors.rows, anchors.places), level.yaws
+    return _through(motion, solution.moves, anchors.rows, anchors.places), level.yaws
 
 
 def _faded(motion: Motion, anchors: Anchors, misses: Floats) -> Floats:

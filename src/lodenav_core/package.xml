@@ -8,7 +8,7 @@
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-pil</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
-  <!-- From pip: numba; onnxruntime, to run models -->
+  <!-- From pip: numba; onnxruntime, to run models; rosbags-image; for training, torch -->
   <export>
     <build_type>ament_python</build_type>
   </export>

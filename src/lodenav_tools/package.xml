@@ -22,8 +22,12 @@
   <exec_depend>lodenav_swarm</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-opencv</exec_depend>
+  <exec_depend>python3-pil</exec_depend>
   <exec_depend>python3-rich</exec_depend>
-  <!-- From pip: typer -->
+  <exec_depend>python3-scipy</exec_depend>
+  <exec_depend>python3-yaml</exec_depend>
+  <!-- From pip: pypdfium2, typer -->
   <export>
     <build_type>ament_python</build_type>
   </export>

@@ -112,7 +112,7 @@ def test_arguments_override_the_parameter_file_which_overrides_the_robots(tmp_pa
         ({"lidar.pose": None}, "lidar: it needs a 'pose'"),
         ({"lidar.pose": [0, 0, 0]}, "name: value"),
         ({"lidar.pose.yaw": 90}, "'yaw' must be from -6.3 to 6.3 rad"),
-        ({"lidar": GONE}, "'mcl' needs lidar"),
+        ({"lidar": GONE}, "'mcl' needs a lidar, or a camera"),
         ({"base.wheel_radius": 160}, "base: 'wheel_radius' must be from"),
         ({"base.track": GONE}, "base: 'track' has to be given"),
         ({"footprint.width": GONE}, "needs a 'footprint'"),
@@ -130,3 +130,13 @@ def test_arguments_override_the_parameter_file_which_overrides_the_robots(tmp_pa
 def test_mistakes_are_named_before_any_node_starts(tmp_path, changes, message):
     with pytest.raises(InputError, match=message):
         planned(chair(tmp_path, changes))
+
+
+def test_a_camera_with_a_model_takes_the_lidars_place(tmp_path):
+    file = chair(tmp_path, {"lidar": GONE, "camera.compressed": True})
+    nodes = planned(file, map=str(CONFIG.parent / "maps/loop.yaml"), camera_model="sim-loop")
+    assert nodes["place_recognition"]["image_topic"] == "camera/image_raw/compressed"
+    assert nodes["amcl"]["sensors"] == "camera sonar"
+    assert nodes["amcl"]["range_topics"] == nodes["safety"]["range_topics"] != ""
+    with pytest.raises(InputError, match="made for another map"):
+        planned(file, map=str(CONFIG.parent / "maps/office.yaml"), camera_model="sim-loop")

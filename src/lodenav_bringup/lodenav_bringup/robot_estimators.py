@@ -5,16 +5,20 @@ from dataclasses import dataclass
 from functools import partial
 
 from lodenav_bringup.graph import Arguments, NodeKind, Parameters, file_path
+from lodenav_bringup.graphs.camera import set_up_sensors
 from lodenav_bringup.graphs.kinds import (
     DEAD_RECKONING,
     IMU_FILTER,
     LEARNED_SPEED,
     LOCALIZER,
     MAP_SERVER,
+    PLACE_RECOGNITION,
 )
 from lodenav_bringup.graphs.localization import set_up_localization
 from lodenav_bringup.robot_file import Robot
+from lodenav_core.config_file import without_sim_time
 from lodenav_core.errors import InputError
+from lodenav_drivers.settings import CameraSettings
 
 ODOMETRY, ORIENTATION, POSE = "odometry", "an orientation", "a pose on the map"
 
@@ -28,7 +32,19 @@ class Estimator:
 
 
 def _mcl(robot: Robot, arguments: Arguments, parameters: Parameters) -> None:
+    localizer, camera = parameters["amcl"], parameters["place_recognition"]
+    if "camera" in robot.parts:
+        driver = CameraSettings().updated(without_sim_time(parameters["camera_driver"]))
+        camera.setdefault("image_topic", driver.topic)
+    elif "camera_model" in arguments or camera.get("model"):
+        raise InputError("there is a camera model, and this robot has no 'camera'")
+    localizer.setdefault("range_topics", parameters["safety"]["range_topics"])
     set_up_localization(arguments, parameters)
+    set_up_sensors(arguments, parameters)
+    if "lidar" not in robot.parts:
+        if "place_recognition" not in parameters:
+            raise InputError("the estimator 'mcl' needs a lidar, or a camera and camera_model:=DIR")
+        localizer.setdefault("sensors", "camera sonar")
 
 
 def _orientation(method: str, robot: Robot, arguments: Arguments, parameters: Parameters) -> None:
@@ -50,7 +66,7 @@ def _inertial(robot: Robot, arguments: Arguments, parameters: Parameters) -> Non
 
 
 ESTIMATORS = {
-    "mcl": Estimator((MAP_SERVER, LOCALIZER), ("lidar", ODOMETRY), POSE, _mcl),
+    "mcl": Estimator((MAP_SERVER, PLACE_RECOGNITION, LOCALIZER), (ODOMETRY,), POSE, _mcl),
     "madgwick": Estimator((IMU_FILTER,), ("imu",), ORIENTATION, partial(_orientation, "madgwick")),
     "vqf": Estimator((IMU_FILTER,), ("imu",), ORIENTATION, partial(_orientation, "vqf")),
     "inertial": Estimator((LEARNED_SPEED, DEAD_RECKONING), ("imu",), ODOMETRY, _inertial),

@@ -55,7 +55,7 @@ class GridMap:
         """Rows, columns, and which points are on the map. The others get row and column 0."""
         local = compose_poses(self.origin.inverse(), np.pad(points, ((0, 0), (0, 1))))
         cells = local[:, 1::-1] / self.resolution
-        on_map = ((cells >= 0) & (cells < self.cells.shape)).all(axis=1)
+        on_map = np.asarray(((cells >= 0) & (cells < self.cells.shape)).all(axis=1))
         rows, columns = np.where(on_map[:, None], cells, 0).astype(np.intp).T
         return rows, columns, on_map
 

@@ -62,7 +62,7 @@ class Belief:
         """Enter the places that the observation suggests into the contest."""
         near = self._incumbent.particles.pose if self._incumbent else None
         poses, coverage, self._margin = observation.propose(self._rng, near)
-        self.coverage += coverage
+        self.coverage = max(self.coverage + coverage, 0.0)
         # A newcomer has no record. It gets about the leader's, which keeps an ambiguous view
         # from being decided by which place happened to be found first.
         leader = max(self.hypotheses, key=self._score, default=None)

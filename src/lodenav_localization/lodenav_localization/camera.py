@@ -12,15 +12,16 @@ from lodenav_core.samples import PlaceMatch
 from lodenav_core.stamps import SECOND
 from lodenav_localization.models import Proposals
 
-FAMILIAR = 0.5  # the confidence below which an image is not used
+FAMILIAR = 0.5  # the confidence below which an image does not move the pose
 MAX_DELAY = 2 * SECOND
 
+_FAINTEST = 1e-6
 _MEMORY, _MAX_REMEMBERED = SECOND * 8 // 10, 8
 _LEAST_COVARIANCE = np.diag([0.02, 0.02, 0.005]) ** 2
 _STRAY = 1e-3
 # Images from nearly the same spot share their errors, so each counts for less.
 _INDEPENDENT_DISTANCE, _INDEPENDENT_TURN, _LEAST_WEIGHT = 0.25, 0.5, 0.1
-_NEAR, _NEAR_HEADING = 0.35, 0.2
+_NEAR, _FAINTLY_NEAR, _NEAR_HEADING = 0.35, 0.6, 0.2
 _FIT_PER_LOG_ODDS, _LEAST_SUPPORT = 0.1, 0.003
 _CERTAIN, _COVERAGE_PER_WEIGHT = 0.98, 0.4
 _MARGIN = 0.3  # odds of 20 to 1
@@ -30,6 +31,7 @@ _MARGIN = 0.3  # odds of 20 to 1
 class _View:
     stamp: int
     odometry: Pose
+    confidence: float
     places: Floats  # rows of probability, x, y, yaw, and the nine entries of inverse covariance
 
     def carried_to(self, odometry: Pose) -> Floats:
@@ -41,13 +43,16 @@ class _View:
 class CameraObservation:
     recent: list[Floats]  # the places of each image, oldest first
     weight: float  # of the newest; 0 once it has been used
+    confidence: float  # the least of all recent images, also those that are left out
+    faint: bool = False  # none was familiar: they can bear out a pose, but not move or suggest one
 
     def log_likelihood(self, poses: Floats) -> Floats:
         return self.weight * _log_likelihood(self.recent[-1], poses)
 
     def fit(self, pose: Pose) -> float:
         """Over several images, as one may be mistaken."""
-        supports = (_support(places, *map(float, pose)) for places in self.recent)
+        (x, y, yaw), reach = map(float, pose), _FAINTLY_NEAR if self.faint else _NEAR
+        supports = (_support(places, x, y, yaw, reach) for places in self.recent)
         mean = sum(math.log(each + _LEAST_SUPPORT) for each in supports) / len(self.recent)
         return min(1 + _FIT_PER_LOG_ODDS * mean, 1.0)
 
@@ -59,45 +64,61 @@ class CameraObservation:
         poses = [Pose(*row) for row in places[:, 1:4].tolist()]
         best = self.fit(poses[0])
         if near and self.fit(near) > max(best - _FIT_PER_LOG_ODDS, 1 - _FIT_PER_LOG_ODDS):
-            return Proposals(poses, 1.0)  # it is where it was thought to be
+            return Proposals([] if self.faint else poses, 1.0)  # it is where it was thought to be
+        if self.confidence < FAMILIAR:  # what was seen before may have been a look-alike
+            return Proposals([] if self.faint else poses, -1.0)
         # A view that could be of several places is settled only by driving on.
-        is_certain = best > 1 + _FIT_PER_LOG_ODDS * math.log(_CERTAIN)
+        is_certain = self.confidence * math.exp((best - 1) / _FIT_PER_LOG_ODDS) > _CERTAIN
         return Proposals(poses, 0.5 if is_certain else _COVERAGE_PER_WEIGHT * self.weight, _MARGIN)
 
 
 class CameraModel:
     def __init__(self) -> None:
-        self._views: deque[_View] = deque(maxlen=_MAX_REMEMBERED)
+        self._views, self._faint = (deque[_View](maxlen=_MAX_REMEMBERED) for _ in range(2))
         self._used: _View | None = None
 
     def add(self, match: PlaceMatch, odometry: Pose) -> None:
-        """`odometry` is that at the image's stamp. An image of no known place is passed over."""
-        if _is_usable(match) and not (self._views and match.stamp <= self._views[-1].stamp):
+        """`odometry` is that at the image's stamp."""
+        views = self._views if match.confidence >= FAMILIAR else self._faint
+        if _is_usable(match) and not (views and match.stamp <= views[-1].stamp):
             inverses = np.linalg.inv(match.covariances + _LEAST_COVARIANCE).reshape(-1, 9)
             chances = match.probabilities / match.confidence
-            self._views.append(_View(match.stamp, odometry, np.c_[chances, match.poses, inverses]))
+            places = np.c_[chances, match.poses, inverses]
+            views.append(_View(match.stamp, odometry, match.confidence, places))
 
     def observe(self, stamp: int, odometry: Pose) -> CameraObservation | None:
-        """None if no place was recognised of late."""
-        if not self._views or stamp - (newest := self._views[-1]).stamp > MAX_DELAY:
-            return None
-        recent = [view for view in self._views if newest.stamp - view.stamp <= _MEMORY]
+        """None if the camera has seen nothing of late."""
+        if not (recent := _recent(self._views, stamp, odometry)):
+            faint = _recent(self._faint, stamp, odometry)
+            return CameraObservation(faint, 0.0, 0.0, faint=True) if faint else None
+        newest = self._views[-1]
         weight = float(newest is not self._used)
         if self._used:
             step = self._used.odometry.step_to(newest.odometry)
             novelty = step.distance / _INDEPENDENT_DISTANCE + abs(step.yaw) / _INDEPENDENT_TURN
             weight *= min(max(novelty, _LEAST_WEIGHT), 1.0)
-        return CameraObservation([view.carried_to(odometry) for view in recent], weight)
+        confidence = min(
+            view.confidence
+            for view in (*self._views, *self._faint)
+            if newest.stamp - view.stamp <= _MEMORY
+        )
+        return CameraObservation(recent, weight, confidence)
 
     def mark_used(self) -> None:
         self._used = self._views[-1] if self._views else None
+
+
+def _recent(views: deque[_View], stamp: int, odometry: Pose) -> list[Floats]:
+    if not views or stamp - views[-1].stamp > MAX_DELAY:
+        return []
+    return [view.carried_to(odometry) for view in views if views[-1].stamp - view.stamp <= _MEMORY]
 
 
 def _is_usable(match: PlaceMatch) -> bool:
     """Matches may come from any program, over a topic."""
     return (
         len(match.probabilities) == len(match.poses)
-        and FAMILIAR <= match.confidence < 1.001
+        and _FAINTEST < match.confidence < 1.001
         and bool((match.probabilities >= 0).all() and (np.abs(match.poses) < 1e9).all())
         and bool((np.abs(match.covariances) < 1e6).all())
         and bool(
@@ -120,11 +141,11 @@ def _carried(places: Floats, forward: float, left: float, turn: float) -> Floats
 
 
 @compiled
-def _support(places: Floats, x: float, y: float, yaw: float) -> float:
+def _support(places: Floats, x: float, y: float, yaw: float, reach: float) -> float:
     total = 0.0
     for place in places:
         apart = (
-            math.hypot(place[1] - x, place[2] - y) / _NEAR,
+            math.hypot(place[1] - x, place[2] - y) / reach,
             wrapped(place[3] - yaw) / _NEAR_HEADING,
         )
         total += place[0] * math.exp(-0.125 * (apart[0] ** 2 + apart[1] ** 2) ** 2)

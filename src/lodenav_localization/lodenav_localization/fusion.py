@@ -21,7 +21,7 @@ class Fused:
     camera: CameraObservation | None
     sonar: SonarObservation | None
     tracking: bool
-    unconfirmed: bool  # neither laser nor camera has vouched for the pose for too long
+    sonar_only: bool  # otherwise, sonars are not enough to vouch for a pose
 
     def log_likelihood(self, poses: Floats) -> Floats:
         camera = self.camera if self.camera and self.camera.weight else None
@@ -32,7 +32,7 @@ class Fused:
 
     def fit(self, pose: Pose) -> float | None:
         if (judge := self._judge) is None:
-            return 0.5 if self.unconfirmed else None
+            return None if self.sonar_only else 0.5
         fit = judge.fit(pose)
         if fit and self.camera and judge is self.laser and not self.tracking:
             return fit - _CAMERA_SAY * (1 - self.camera.fit(pose))
@@ -51,4 +51,4 @@ class Fused:
     def _judge(self) -> Observation | None:
         if self.laser and self.laser.points.size:
             return self.laser
-        return self.camera or self.laser or (None if self.unconfirmed else self.sonar)
+        return self.camera or self.laser or (self.sonar if self.sonar_only else None)

@@ -17,7 +17,7 @@ class MotionModel(Protocol):
 
 class Proposals(NamedTuple):
     poses: list[Pose]  # distinct places
-    coverage: float  # the share of the map that was looked at
+    coverage: float  # the share of the map that was looked at; negative undoes earlier searches
     margin: float = 0.0  # the lead in fit that a place needs, for a sensor easily misled
 
 

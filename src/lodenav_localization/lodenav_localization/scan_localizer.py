@@ -31,7 +31,6 @@ from lodenav_localization.sonar import SonarModel
 _SENSORS = {PlaceMatch: "camera", Range: "sonar", Scan: "laser"}
 _DROPPED: dict[type, str] = {PlaceMatch: "images", Range: "ranges", Scan: "scans"}
 _SONAR_PERIOD = SECOND * 9 // 100  # of poses, where there is no scan to set the pace
-_SONAR_ALONE = SECOND  # after the camera's last word has expired
 
 
 class ScanLocalizer:
@@ -51,6 +50,8 @@ class ScanLocalizer:
         self._clock_jumps = 0
         self._odometry = Pose()
         self._odometry_stopped = False
+        self._pose_stamp: int | None
+        self._scan_stamp: float
         self._forget_readings()
         self._start_over()
 
@@ -144,19 +145,18 @@ class ScanLocalizer:
             self._camera.add(reading, odometry)
         if reading.stamp - self._scan_stamp < self._settings.scan_timeout * SECOND:
             return False
+        if self._pose_stamp is None:  # sonars wait for a sensor that can confirm the pose
+            return isinstance(reading, PlaceMatch) or self._settings.is_sonar_only
         period = _SONAR_PERIOD if isinstance(reading, Range) else 1
-        return self._pose_stamp is None or reading.stamp - self._pose_stamp >= period
+        return reading.stamp - self._pose_stamp >= period
 
     def _observe(self, laser: LaserModel, placed: Placed) -> Fused:
         reading, mount, odometry, _ = placed
         scan = laser.observe(reading, mount) if isinstance(reading, Scan) else None
         camera = self._camera.observe(reading.stamp, odometry)
         sonar = self._sonars.observe(laser.field, reading.stamp, odometry)
-        if scan or camera or self._pose_stamp is None or self._settings.is_sonar_only:
-            self._vouched = reading.stamp
-        unconfirmed = reading.stamp - self._vouched > _SONAR_ALONE
         tracking = self._localizer.belief.status == Status.TRACKING
-        return Fused(scan, camera, sonar, tracking, unconfirmed)
+        return Fused(scan, camera, sonar, tracking, self._settings.is_sonar_only)
 
     def _use(self, laser: LaserModel, placed: Placed) -> PoseEstimate:
         stamp, odometry, fresh = placed.reading.stamp, placed.odometry, placed.fresh
@@ -182,8 +182,8 @@ class ScanLocalizer:
     def _forget_readings(self) -> None:
         self._clocks = {kind: JumpDetector() for kind in self._queues}
         self._camera, self._sonars = CameraModel(), SonarModel()
-        self._pose_stamp: int | None = None
-        self._scan_stamp, self._vouched = -math.inf, 0
+        self._pose_stamp = None
+        self._scan_stamp = -math.inf
 
     def _start_over(self) -> None:
         self.map_to_odom = None

@@ -22,7 +22,7 @@ _NOISE, _NOISE_PER_METRE = 0.03, 0.02
 _TOO_SHORT, _TOO_LONG = 0.15, 0.05
 _WEIGHT = 0.3  # readings share the map's errors, with each other and with the ones before
 _RAYS = 5
-_FEWEST_TO_JUDGE = 3
+_FEWEST_TO_JUDGE, _CONFIRMING = 3, 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,8 @@ class SonarObservation:
         return False
 
     def propose(self, rng: np.random.Generator, near: Pose | None) -> Proposals:
-        return Proposals([], 0.0)  # a few ranges fit almost anywhere
+        """A few ranges fit almost anywhere: they can confirm a pose, and never find one."""
+        return Proposals([], float(near is not None and (self.fit(near) or 0) > _CONFIRMING))
 
     def _likelihoods(self, poses: Floats) -> Floats:
         field = self.field
@@ -113,7 +114,8 @@ def _cast(
         column, row = x + across * reach, y + up * reach
         if not (0 <= column < distance.shape[1] and 0 <= row < distance.shape[0]):
             break
-        if (clearance := distance[int(row), int(column)]) == 0:
+        clearance = float(distance[int(row), int(column)])
+        if clearance == 0:
             return reach - min(stride, 1 / scale) / 2
         stride = max(min(clearance, 1.0) - 1 / scale, 0.5 / scale)
         reach += stride

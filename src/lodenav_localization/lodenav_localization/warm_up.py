@@ -26,4 +26,4 @@ def warm_up() -> None:
     camera.add(PlaceMatch(0, np.ones(1), np.ones((1, 3)), np.eye(3)[None]), Pose())
     sonars.add(Range(0, "sonar", 0.5, 0.0, 5.0, 1.0), Transform(), Pose())
     others = camera.observe(0, Pose()), sonars.observe(observation.field, 0, Pose())
-    localizer.update(0, Pose(), Fused(observation, *others, tracking=False, unconfirmed=False))
+    localizer.update(0, Pose(), Fused(observation, *others, tracking=False, sonar_only=False))

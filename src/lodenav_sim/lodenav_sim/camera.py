@@ -2,6 +2,7 @@
 
 import math
 from functools import cache
+from typing import Any
 
 import cv2
 import numpy as np
@@ -55,7 +56,7 @@ class MirrorCamera:
         shades = cv2.sqrt(cv2.transform(cv2.blur(view, (2, 2), anchor=(0, 0)), np.diag(self._tint)))
         return Image(stamp, "camera", self._frame(cv2.convertScaleAbs(shades, alpha=255)))
 
-    def _frame(self, panorama: NDArray[np.generic]) -> NDArray[np.uint8]:
+    def _frame(self, panorama: NDArray[Any]) -> NDArray[np.uint8]:
         frame, (x, y) = _housing().copy(), map(int, CENTRE)
         ring = cv2.remap(panorama, *self._maps, cv2.INTER_LINEAR, borderMode=cv2.BORDER_WRAP)
         cv2.copyTo(ring, self._ring, frame[y - _BOX : y + _BOX, x - _BOX : x + _BOX])
@@ -75,7 +76,7 @@ def as_jpeg(image: Image) -> bytes:
     return cv2.imencode(".jpg", image.pixels, [cv2.IMWRITE_JPEG_QUALITY, 85])[1].tobytes()
 
 
-def _spread(view: NDArray[np.generic], columns: int) -> Singles:
+def _spread(view: NDArray[Any], columns: int) -> Singles:
     small = cv2.resize(view, (columns, max(columns // 5, 2)), interpolation=cv2.INTER_AREA)
     joined = cv2.blur(np.hstack([small[:, -2:], small, small[:, :2]]), (3, 3))  # it is a circle
     height, width = view.shape[:2]

@@ -28,6 +28,7 @@ _CORNER_ROUNDING = 1.5
 _LOOK_AHEAD = 0.6
 _MAX_TURN_RATE = 1.2
 _OUT_OF_SIGHT = 9.0
+_WIDEST = 0.66
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,13 +97,14 @@ class Tour:
 
 
 def ordinary_style(lap: int, rng: np.random.Generator) -> Style:
-    """Laps to train on: both ways, by day and night, now and then among people, never exact."""
+    """Laps to train on: both ways, by day and night, at times among people, across the width."""
+    weave = rng.uniform(0.15, _WIDEST)
     return Style(
         day=lap % 4 < 2,
         reverse=lap % 2 == 1,
         speed=rng.uniform(0.5, 0.9),
-        offset=rng.uniform(-0.25, 0.25),
-        weave=rng.uniform(0.15, 0.4),
+        offset=rng.uniform(-1, 1) * (_WIDEST - weave),
+        weave=weave,
         people=int(rng.choice([0, 1, 4])),
     )
 
@@ -117,4 +119,7 @@ def _path(route: Collection[Point], style: Style, rng: np.random.Generator) -> F
     heading = np.arctan2(np.gradient(y), np.gradient(x))
     phase = math.tau * (metres / rng.uniform(5, 8) + rng.random())
     left = style.offset + style.weave * np.sin(phase + 1.5 * np.sin(phase / math.e))
+    # Nobody hugs the inside of a corner.
+    bend = np.convolve(np.gradient(np.unwrap(heading)), np.hanning(61), "same")
+    left *= 1 - 0.7 * np.minimum(np.abs(bend), 1) * (bend * left > 0)
     return np.column_stack([x - left * np.sin(heading), y + left * np.cos(heading)])

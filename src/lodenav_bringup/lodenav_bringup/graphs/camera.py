@@ -27,9 +27,9 @@ def set_up_sensors(arguments: Arguments, parameters: Parameters) -> None:
             localizer[name] = " ".join(arguments[name].strip("[]").replace(",", " ").split())
     if "image_topic" in arguments:
         camera["image_topic"] = arguments["image_topic"]
-    if name := arguments.get("camera_model"):
-        is_folder = Path(name).expanduser().exists()
-        camera["model"] = file_path(arguments, "camera_model") if is_folder else name
+    if model := arguments.get("camera_model"):
+        is_folder = Path(model).expanduser().exists()
+        camera["model"] = file_path(arguments, "camera_model") if is_folder else model
     sensors = str(localizer.get("sensors", ""))
     if "sensors" in arguments and "camera" in sensors and not camera.get("model"):
         raise InputError("the camera needs a model: add camera_model:=DIR")

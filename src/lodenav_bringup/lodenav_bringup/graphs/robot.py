@@ -4,6 +4,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 from lodenav_bringup.graph import Arguments, Graph, NodeKind, Parameters, file_path
+from lodenav_bringup.graphs.camera import CAMERA_MODEL_ARGUMENT
 from lodenav_bringup.graphs.kinds import NAVIGATOR, SAFETY
 from lodenav_bringup.robot_devices import DRIVER_NODES, MOUNTS, describe_devices, set_up_devices
 from lodenav_bringup.robot_estimators import ESTIMATORS, ODOMETRY, POSE
@@ -96,6 +97,7 @@ GRAPHS = {
             "map": "The map's YAML file, in place of the one that the robot's file names.",
             "initial_pose": "Where the base starts, as 'X Y YAW'. Without it, it is searched for.",
             "model": "For `inertial`: a model's folder, or a shipped model's name.",
+            **CAMERA_MODEL_ARGUMENT,
             "calibration": "A file from `lodenav calibrate imu`.",
             "external": "Devices whose drivers you start yourself, such as 'lidar,imu'.",
         },

@@ -85,6 +85,8 @@ def _model(manifest: dict[str, Any], network: Any) -> OmniModel:
         raise InputError(f"its {len(waypoints)} waypoints are not those of {NETWORK}")
     if not ((links >= 0) & (links < len(waypoints))).all():
         raise InputError("'links' names a waypoint that there is not")
+    if (position := _pairs(manifest, "camera_position")).size != 2:
+        raise InputError("'camera_position' must be x and y")
     values = {key: float(value) for key, value in dict(manifest["confidence"]).items()}
     confidence = Confidence(**values)
     scales = confidence.temperature, confidence.position_scale, confidence.heading_scale
@@ -94,7 +96,7 @@ def _model(manifest: dict[str, Any], network: Any) -> OmniModel:
         manifest["method"],
         lens_from(manifest["camera"]),
         bool(manifest["mirrored"]),
-        Pose(*_pairs(manifest, "camera_position").ravel()[:2].tolist()),
+        Pose(*position[0].tolist()),
         waypoints,
         links.astype(np.intp),
         walls,

@@ -53,6 +53,9 @@ def _hidden_in_part(pixels: Tensor) -> Tensor:
     for index in torch.randint(count, (count,)).tolist():
         start, width, top = (int(torch.randint(most, ())) for most in (columns, 16, rows * 5 // 8))
         pixels[index, :, max(top - 4, 0) :, start : start + width] = 0.8 * torch.rand(3, 1, 1)
+    for index in torch.randint(count, (count // 6,)).tolist():  # a cupboard, or a crowd
+        start, width = (int(torch.randint(most, ())) for most in (columns, columns // 3))
+        pixels[index, :, :, (start + torch.arange(width)) % columns] = 0.7 * torch.rand(3, 1, 1)
     return pixels
 
 

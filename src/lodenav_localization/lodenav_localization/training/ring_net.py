@@ -92,7 +92,7 @@ class RingNet(nn.Module):
     def scores(self, ring: Tensor) -> Tensor:
         """[batch, waypoint, heading]"""
         seen = functional.normalize(ring[..., :_FEATURES].flatten(1), dim=1)
-        seen = seen.unflatten(1, (HEADINGS, _FEATURES)).index_select(1, self._turned.flatten())
+        seen = seen.reshape(-1, HEADINGS, _FEATURES).index_select(1, self._turned.flatten())
         seen = seen.reshape(-1, HEADINGS, HEADINGS * _FEATURES)
         return _SHARPNESS * (seen @ functional.normalize(self.templates, dim=1).T).transpose(1, 2)
 

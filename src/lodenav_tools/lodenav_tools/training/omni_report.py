@@ -56,9 +56,8 @@ def write_report(
     axes = figure.subplots(subplot_kw={"aspect": "equal", "xlabel": "x (m)", "ylabel": "y (m)"})
     if grid:
         draw_map(axes, grid)
-    dots = axes.scatter(
-        *validation.truth.T[:2], 8, validation.errors, cmap="plasma_r", vmin=0, vmax=1
-    )
+    x, y, _ = validation.truth.T
+    dots = axes.scatter(x, y, 8, validation.errors, cmap="plasma_r", vmin=0, vmax=1)
     axes.plot(*np.transpose(manifest["waypoints"]), "k.", markersize=2)
     figure.colorbar(dots, label="error of one image (m)", extend="max", shrink=0.7)
     page.figure(figure, "The waypoints, and the error of each held-out image")

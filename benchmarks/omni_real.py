@@ -1,0 +1,67 @@
+"""Single-image position on real panoramas: trained on survey/, scored on repeat/.
+
+./run python benchmarks/omni_real.py [MODEL_DIR]
+
+Without a model it trains one first, with `lodenav train omni` and no options.
+"""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from lodenav_core.images import Pixels
+from lodenav_core.pose import Floats
+from lodenav_core.samples import Image
+from lodenav_localization.camera import FAMILIAR
+from lodenav_localization.omni.model import load_omni_model
+from lodenav_localization.omni.recognizer import PlaceRecognizer
+from lodenav_logs import open_log, read_trajectory
+from recordings import DATA
+
+ROTATIONS = 5
+
+
+def route(name: str) -> tuple[Pixels, Floats]:
+    with open_log(DATA / "panoramas" / name) as log:
+        images = [each.pixels for each in log.samples() if isinstance(each, Image)]
+        return np.array(images), read_trajectory(log).poses[:, :2]
+
+
+def best_pixel_match(image: Pixels, survey: Pixels) -> int:
+    """The peer: least squared difference over every survey image and every rotation."""
+    spectra = np.fft.rfft(survey.astype(float), axis=2) * np.fft.rfft(image, axis=1).conj()
+    products = np.fft.irfft(spectra.sum(axis=(1, 3)), image.shape[1]).max(axis=1)
+    return int((np.square(survey, dtype=float).sum(axis=(1, 2, 3)) - 2 * products).argmin())
+
+
+def score(model: Path) -> None:
+    recognizer, rng = PlaceRecognizer(load_omni_model(model)), np.random.default_rng(0)
+    (survey, places), (images, truth) = route("survey"), route("repeat")
+    turned = [np.roll(each, rng.integers(each.shape[1]), 1) for each in [*images] * ROTATIONS]
+    for name, tried in (("as recorded", list(images)), ("rotated at random", turned)):
+        matches = [recognizer.recognize(Image(0, "", each)).match for each in tried]
+        offsets = [match.poses[0, :2] for match in matches] - np.resize(truth, (len(tried), 2))
+        errors, familiar = np.hypot(*offsets.T), np.mean([m.confidence > FAMILIAR for m in matches])
+        far = np.quantile(errors, 0.9)
+        print(
+            f"{name}: median {np.median(errors):.3f} m, 90% within {far:.3f} m, {familiar:.0%} familiar"
+        )
+    matched = places[[best_pixel_match(each, survey) for each in images]]
+    nearest = np.linalg.norm(truth[:, None] - places, axis=2).min(axis=1)
+    print(f"best pixel match: median {np.median(np.hypot(*(matched - truth).T)):.3f} m")
+    print(f"nearest surveyed place: median {np.median(nearest):.3f} m")
+
+
+def main(model: str = "") -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        if not model:
+            command = ["train", "omni", str(DATA / "panoramas/survey"), "--out", folder]
+            subprocess.run([sys.executable, "-m", "lodenav_tools", *command], check=True)
+        score(Path(model or folder))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

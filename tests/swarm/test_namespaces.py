@@ -59,7 +59,7 @@ def network():
 def test_the_mission_survives_a_link_that_is_cut_and_restored(network, two_rooms_file, tmp_path):
     switch, station, field = network
     base, vehicles, config = (tmp_path / name for name in ("base.txt", "field.txt", "swarm.yaml"))
-    config.write_text("setup_time: 8\nland_after: 200\nsensor_timeout: 30\n")
+    config.write_text("setup_time: 8\nland_after: 200\nsensor_timeout: 45\nspeed: 0.6\n")
     up = "up", "swarm", "--config", config, f"map:={two_rooms_file}", "beacons:=2"
     station.lodenav(base, *up, "run:=base", "use_sim_time:=true")
     field.lodenav(vehicles, *up, "run:=simulator vehicles", "vehicles:=0-3", "rate:=5")

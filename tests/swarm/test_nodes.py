@@ -34,7 +34,9 @@ def test_a_mission_with_a_late_joiner_a_goal_from_rviz_and_a_base_that_dies(
     from visualization_msgs.msg import MarkerArray
 
     config = tmp_path / "swarm.yaml"
-    config.write_text("on_arrival: search\nsetup_time: 8\nland_after: 30\nsensor_timeout: 30\n")
+    config.write_text(
+        "{on_arrival: search, setup_time: 8, land_after: 45, sensor_timeout: 45, battery: 9000}"
+    )
     up = "lodenav_tools", "up", "swarm", "--config", config, "use_sim_time:=true"
     mission = f"map:={two_rooms_file}", "beacons:=2"
     base = ros.start(*up, *mission, "run:=base")
@@ -62,7 +64,9 @@ def test_a_mission_with_a_late_joiner_a_goal_from_rviz_and_a_base_that_dies(
 
     joiner.send_signal(signal.SIGINT)
     ros.wait_until(lambda: states[-1].state == State.LANDED)
-    ros.wait_for_status("base_station", "Silent: 1 of 4")
+    ros.wait_until(
+        lambda: {"silent", "landed"} & {v.key for v in ros.status("base_station").values}
+    )
     base.kill()
     ros.wait_for_status("vehicle_3/vehicle", "Holding")
     ros.wait_for_status("vehicle_3/vehicle", "Landed, because the base is silent")

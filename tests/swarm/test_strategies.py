@@ -171,7 +171,7 @@ def test_back_off_doubles_with_each_collision_and_is_forgotten():
 def test_real_signatures_lower_the_error_of_dead_reckoning(data):
     errors = {
         name: np.mean(
-            [swarm_walks.mean_error(walks(), changes, seed) for seed in range(20000, 20008)]
+            [swarm_walks.mean_error(walks(), changes, seed) for seed in range(20000, 20024)]
         )
         for name, changes in swarm_walks.CONTENDERS.items()
         if name in ("drmb", "adaptive")

@@ -37,8 +37,8 @@ class BaseStation:
     def __init__(self, plan: FloorPlan, settings: SwarmSettings, rng: np.random.Generator) -> None:
         self._members: dict[int, Member] = {}
         self._plan, self._rng = plan, rng
-        self.configure(settings)
         self._router = router_for(plan, settings.radius)
+        self.configure(settings)
         self._strategy = BY_NAME[settings.strategy](settings, self._router, rng.spawn(1)[0])
         self._dispersion = Dispersion(rng.spawn(1)[0])
         self._began: int | None = None
@@ -49,6 +49,8 @@ class BaseStation:
         """Takes new goals, and other settings that are not fixed. Raises `InputError`."""
         self.goals, self._settings = mission_goals(self._plan, settings), settings
         self._reassign = True
+        for goal in self.goals.places:  # now, rather than while a flyer waits for its answer
+            self._router.route_to(goal)
 
     def add(self, stamp: int, report: Report) -> Command | None:
         """`stamp` is the time of its arrival. A stale or senseless report gets no answer."""

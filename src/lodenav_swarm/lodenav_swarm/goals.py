@@ -19,6 +19,10 @@ class Goals(NamedTuple):
     shared: tuple[Point, ...]
     own: dict[int, Point]  # by vehicle
 
+    @property
+    def places(self) -> list[Point]:
+        return [*self.shared, *self.own.values()]
+
 
 def parse_place(name: str, text: str) -> Point:
     try:

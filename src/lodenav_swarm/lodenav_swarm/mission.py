@@ -26,7 +26,9 @@ def mission_goals(plan: FloorPlan, settings: SwarmSettings) -> Goals:
     router.check("the entrance", plan.entrance, plan.entrance)
     if not goals.shared and not goals.own:
         goals = Goals(plan.goals or (router.far_room(plan.entrance),), {})
-    for goal in (*goals.shared, *goals.own.values()):
+    if len(goals.places) > router.capacity:
+        raise InputError(f"a map of this size takes {router.capacity} goals at most")
+    for goal in goals.places:
         router.check("the goal", goal, plan.entrance)
     if (first := min(goals.own, default=MAX_VEHICLES)) < settings.beacons:
         raise InputError(f"vehicle {first} is a beacon, and cannot have a goal")

@@ -41,7 +41,7 @@ def swarm_markers(header: Any, base: BaseStation, plan: FloorPlan) -> Any:
     signatures = base.signatures().T
     markers = [
         dots("signatures", 0, 0.12, _PINK, signatures[:: len(signatures) // _MOST_POINTS + 1]),
-        dots("goals", 0, 0.5, _GREEN, [*base.goals.shared, *base.goals.own.values()]),
+        dots("goals", 0, 0.5, _GREEN, base.goals.places),
         dots("doors", 0, 0.25, _GREY, [door.place for door in plan.doors]),
     ]
     statuses = {number: base.status(number) for number in base.vehicles}

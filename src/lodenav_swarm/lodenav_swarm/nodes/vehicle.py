@@ -1,5 +1,6 @@
 """One vehicle of a swarm: between its flyer's own topics and the base station."""
 
+import math
 import secrets
 from typing import Any
 
@@ -75,9 +76,11 @@ class VehicleNode(LodenavNode[VehicleSettings]):
         self._control(now)
 
     def _on_imu(self, message: Any) -> None:
-        if message.orientation_covariance[0] != -1:
+        turn = message.orientation
+        is_filled_in = math.hypot(turn.x, turn.y, turn.z, turn.w) > 0.5
+        if is_filled_in and message.orientation_covariance[0] != -1:
             attitude = PoseStamped()
-            attitude.pose.orientation = message.orientation
+            attitude.pose.orientation = turn
             self._pilot.add_heading(pose_from(attitude).transform.to_pose().yaw)
 
     def _on_bumper(self, message: Any) -> None:

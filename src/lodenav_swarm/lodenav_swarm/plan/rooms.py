@@ -14,6 +14,7 @@ from lodenav_swarm.plan.floor_plan import CELL, FloorPlan, Labels, blank_plan
 
 _WIDEST_DOOR = 1.4  # metres
 _SMALLEST_CORE = 0.3  # m² of a room that is further than half a door from any wall
+_LONGEST_GROWTH = 200  # cells
 _CROSS = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
 
 
@@ -24,7 +25,7 @@ def derive_plan(grid: GridMap) -> FloorPlan:
     cores, _ = ndimage.label(clearance > _WIDEST_DOOR / 2 + CELL / 2)
     cores[np.bincount(cores.ravel())[cores] * CELL**2 < _SMALLEST_CORE] = 0
     rooms = _flooded(cores, free, clearance)
-    narrow, _ = ndimage.label(free & (rooms == 0))  # sealed spaces with no core of their own
+    narrow, _ = ndimage.label(free & (rooms == 0))  # spaces with no core, in or near them
     rooms = np.where(narrow > 0, narrow + rooms.max(), rooms)
     numbers = np.unique(rooms, return_inverse=True)[1].reshape(rooms.shape)
     return replace(plan, rooms=numbers.astype(np.int32), source=grid)
@@ -58,7 +59,7 @@ def _flooded(cores: Labels, free: NDArray[np.bool_], clearance: NDArray[np.float
     for level in np.arange(_WIDEST_DOOR / 2, -CELL / 2, -CELL):
         allowed = free & (clearance > level)
         # Until the last level, growth is short: a room must not run along its neighbour's walls.
-        for _ in range(rooms.size if level < CELL / 2 else 3):
+        for _ in range(_LONGEST_GROWTH if level < CELL / 2 else 3):
             grown = cv2.dilate(rooms, _CROSS)
             new = allowed & (rooms == 0) & (grown > 0)
             if not new.any():

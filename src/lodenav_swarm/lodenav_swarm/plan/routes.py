@@ -12,6 +12,7 @@ from scipy.sparse.csgraph import dijkstra
 from lodenav_core.compiled import compiled
 from lodenav_core.errors import InputError
 from lodenav_core.pose import Pose
+from lodenav_swarm.messages import MAX_VEHICLES
 from lodenav_swarm.plan.floor_plan import CELL, FloorPlan, Point
 from lodenav_swarm.plan.walls import Walls, cell_of, clearance_at, in_sight, walls_of
 
@@ -19,7 +20,7 @@ _PREFERRED_CLEARANCE, _WALL_COST = 1.2, 2.0
 _LOOK_AHEAD = (40, 25, 15, 10, 7, 4)  # cells along the route at which to try for a straight line
 _MARGIN = 0.8  # metres that such a line keeps from walls, if its ends do
 _STAND_OFF = 0.4  # metres within which it must have left a wall that it starts at
-_KEPT_CELLS = 20_000_000  # over all routes kept for reuse
+_KEPT_CELLS = 64_000_000  # over all routes kept for reuse
 
 
 class Route(NamedTuple):
@@ -36,7 +37,8 @@ class Router:
         self.plan, self.walls = plan, walls_of(plan, radius)
         self._regions, _ = ndimage.label(self.walls.clearance > 0)
         self._graph = _graph(self.walls.clearance)
-        self.route_to = lru_cache(_KEPT_CELLS // plan.rooms.size)(self._route_to)
+        self.capacity = min(_KEPT_CELLS // plan.rooms.size, MAX_VEHICLES)  # routes
+        self.route_to = lru_cache(self.capacity)(self._route_to)
 
     def check(self, name: str, place: Point, entrance: Point) -> None:
         """Raises `InputError` unless a vehicle can fly from the entrance to the place."""

@@ -20,6 +20,7 @@ from lodenav_tools.swarm.trial import Setup
 
 ENTRIES = ("metrics.json", "settings.yaml", "report.html")
 
+_FEW_TRIALS = 10
 _TIME_LIMITS = (30, 45, 60, 90, 120, 180, 240, 300, 420, 600)
 
 
@@ -45,6 +46,8 @@ def write_study(folder: Path, setup: Setup, seed: int, study: Study, metrics: An
     )
     page.heading("After Figures 9 to 14 of Chen et al. (2015)")
     page.paragraph("Bands are 95% confidence intervals of the mean, from resampling whole trials.")
+    if min(map(len, (*study.main.values(), *study.swept.values()))) < _FEW_TRIALS:
+        page.warnings([f"Intervals from fewer than {_FEW_TRIALS} trials are too narrow."])
     _add_success(page, {name: _scores(outcomes) for name, outcomes in study.main.items()})
     for sweep in SWEEPS if study.swept else ():
         cases = {n: [study.swept[sweep.figure, n, v] for v in sweep.values] for n in study.main}

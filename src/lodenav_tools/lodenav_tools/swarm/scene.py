@@ -29,7 +29,7 @@ def scene(setup: Setup, seed: int) -> tuple[Figure, dict[str, object]]:
     figure = Figure(figsize=(8, 8 * height / width))
     axes = figure.add_axes((0, 0, 1, 1), xticks=[], yticks=[])
     draw_map(axes, trial.airspace.world.grid)
-    goals = np.array([*trial.base.goals.shared, *trial.base.goals.own.values()])
+    goals = np.array(trial.base.goals.places)
     axes.plot(*goals.T, "*", color="#009e73", markersize=16)
     axes.set(xlim=(left, left + width), ylim=(bottom, bottom + height), aspect="auto")
     view = [left, float(bottom + height), float(width)]

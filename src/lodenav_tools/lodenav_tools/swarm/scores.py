@@ -5,6 +5,7 @@ from math import nan
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lodenav_core.pose import Floats
 from lodenav_tools.swarm.trial import Track
@@ -92,5 +93,5 @@ def _closest_passes(track: Track) -> Floats:
     return np.hypot(*(ends - back[:, None] * legs).T)
 
 
-def _first(flags: np.ndarray[tuple[int, ...], np.dtype[np.bool_]]) -> float:
+def _first(flags: NDArray[np.bool_]) -> float:
     return float(flags.argmax()) if flags.any() else nan

@@ -57,7 +57,7 @@ class Trial(Fleet):
         self.setup, self.link_loss = setup, setup.flight.packet_loss
         self.base = BaseStation(setup.plan, setup.swarm, np.random.default_rng([seed, 10]))
         airspace = Airspace(setup.plan.building, setup.plan.entrance, setup.flight, seed)
-        airspace.furnish([*self.base.goals.shared, *self.base.goals.own.values()])
+        airspace.furnish(self.base.goals.places)
         super().__init__(airspace, setup.swarm.beacons + setup.flyers)
         self.launched_at: int | None = None
         self._rng = np.random.default_rng([seed, 11])

@@ -13,7 +13,7 @@ from lodenav_inertial.reconstruction.motion import Motion, Rows, summed
 _LEEWAY = 0.05  # metres by which two sightings of one place may differ
 _HOLD = 0.001
 _SCALE_DEVIATIONS, _FIX_DEVIATIONS, _GAP_REACHES = 20, 5, 5
-_STRAINED = 6.0**2
+_STRAINED = 4.5**2
 _WRONG_YAW = math.radians(60)
 _MOST_NAMED = 10
 
@@ -65,10 +65,11 @@ def doubts(strains: Floats, yaw_misses: Floats, fixes: Sequence[Fix]) -> list[st
         "the model suits this robot."
         for culprit, segment in _culprits(strains, _STRAINED, fixes)
     ]
+    limits = np.maximum(_WRONG_YAW, [_FIX_DEVIATIONS * fix.yaw_deviation for fix in fixes])
     warnings += [
         f"The heading of {fixes[index]} contradicts the data by "
         f"{math.degrees(abs(yaw_misses[index])):.0f}°. Is it in radians, counter-clockwise from x?"
-        for index in np.flatnonzero(np.abs(yaw_misses) > _WRONG_YAW).tolist()
+        for index in np.flatnonzero(np.abs(yaw_misses) > limits).tolist()
     ]
     return _shortened(warnings)
 

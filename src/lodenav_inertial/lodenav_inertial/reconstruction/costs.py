@@ -16,7 +16,7 @@ EXACT = 2e-4  # metres: the deviation that stands in for none
 
 _CENTIMETRE = 0.01  # the paper's unit of length, on which its weights of 1 depend
 _PAPER_PIECES = 60  # for each segment (Table 3)
-_PIECE_SECONDS = 2.0
+_PIECE_SECONDS, _FEWEST_PIECES = 2.0, 4  # the band is known only at the knots
 _WIDEST_COURSE = 0.5  # radians
 _GAP_TURN_RATE = 0.5
 _GUESSED_YAW, _MEASURED_YAW = 0.1, 0.02  # the deviations of a fix's heading
@@ -47,13 +47,11 @@ class Cost:
 
 def paper_cost(motion: Motion, anchors: Anchors) -> Cost:
     """Equation 26 of Cole et al. The headings must have been detrended."""
-    ends = np.unique([0, *anchors.rows, len(motion.moves)])
-    segments = np.diff(motion.times[ends])
     nothing = np.zeros(len(motion.moves))
     weights = np.diff(motion.times[anchors.rows], prepend=0) / _CENTIMETRE**2
     weights[0] = 1e12  # the first fix is where the path starts from, not a penalty
     return Cost(
-        piece_seconds=np.repeat(segments / _PAPER_PIECES, np.diff(ends)),
+        piece_seconds=_segment_seconds(motion, anchors) / _PAPER_PIECES,
         speed_variances=nothing + _CENTIMETRE**2,
         course_variances=nothing + 1,
         fix_weights=weights,
@@ -96,13 +94,15 @@ def _weighted(
     courses = np.minimum(settings.sideways_share * deviations / speeds, _WIDEST_COURSE)
     # The gyro's scale has an unknown of its own, so its part of the stated deviation is taken out.
     squares, scaled = motion.rate_deviations**2, GYRO_SCALE_ERROR * np.diff(motion.yaws) / seconds
-    rates = np.sqrt(np.maximum(squares - scaled**2, squares / 400))
+    rates = np.sqrt(np.where(squares > scaled**2, squares - scaled**2, squares))
     rates = np.where(squares > 0, rates, settings.bias_deviation)
     drift = rates * seconds * measured
     in_gaps = np.minimum(_GAP_TURN_RATE * seconds * motion.unmeasured, math.pi / 2)
     yaws = np.where(anchors.yaw_deviations > 0, anchors.yaw_deviations, yaw_deviation)
     return Cost(
-        piece_seconds=np.full(len(seconds), _PIECE_SECONDS),
+        piece_seconds=np.minimum(
+            _segment_seconds(motion, anchors) / _FEWEST_PIECES, _PIECE_SECONDS
+        ),
         speed_variances=deviations**2 * settings.error_seconds,
         course_variances=courses**2 * settings.error_seconds,
         fix_weights=np.maximum(anchors.deviations, EXACT) ** -2,
@@ -117,3 +117,9 @@ def _weighted(
         bias_seconds=settings.bias_seconds,
         scale_seconds=settings.scale_seconds,
     )
+
+
+def _segment_seconds(motion: Motion, anchors: Anchors) -> Floats:
+    """For each step, the time between the fixes around it."""
+    ends = np.unique([0, *anchors.rows, len(motion.moves)])
+    return np.repeat(np.diff(motion.times[ends]), np.diff(ends))

@@ -67,7 +67,8 @@ def reconstruct(
     forward = summed(motion.moves) * np.exp(1j * start)
     forward -= forward[anchors.rows[0]]
     if settings.cost == "paper":
-        likeliest, (places, yaws) = places, _by_the_paper(motion, anchors)
+        likeliest = places
+        places, yaws = _by_the_paper(motion, anchors._replace(places=targets))
         apart = (places - likeliest).view(np.float64).reshape(-1, 2)
         covariances[:, :2, :2] += apart[:, :, None] * apart[:, None, :]
     else:

@@ -12,6 +12,8 @@ import cv2
 import numpy as np
 
 from lodenav_core.pose import Floats
+from lodenav_localization.camera import FAMILIAR
+from lodenav_localization.omni.recognizer import Recognition
 from lodenav_sim.tours import Style
 from lodenav_tools.terminal import print_table
 from omni_drives import ESTIMATORS, Drive, autonomous, driven, mcl, tour
@@ -87,6 +89,17 @@ def recovery(name: str, seed: int, kidnapped: bool) -> Floats:
     return np.array(results)
 
 
+def look_alike(seed: int) -> str:
+    """The loop's model and map in the office, which has the same doors, paint and lamps."""
+    drive = driven(A, tour(B, replace(DAY, speed=0.65), seed))
+    matches = [each.match for each in drive.samples if isinstance(each, Recognition)]
+    familiar = np.mean([match.confidence >= FAMILIAR for match in matches])
+    tracking = drive.errors(mcl(drive))[:, 3].mean()
+    return (
+        f"In an unknown building: {familiar:.1%} of views familiar, {tracking:.1%} called tracking"
+    )
+
+
 def main(first: int = 2000, trials: int = 50) -> None:
     with ProcessPoolExecutor(initializer=cv2.setNumThreads, initargs=(1,)) as pool:
         print("Simulated. Mean position error in metres; the thesis's own figures are real.")
@@ -109,6 +122,7 @@ def main(first: int = 2000, trials: int = 50) -> None:
                 metres = (f"{each:.1f} m" for each in (np.median(found), found.max(), wrong.max()))
                 table.append([start, used, f"{(found <= FOUND_WITHIN).sum()}/{trials}", *metres])
         print_table(table)
+    print(look_alike(first + 190))
 
 
 if __name__ == "__main__":

@@ -47,7 +47,8 @@ def score(model: Path) -> None:
         errors, familiar = np.hypot(*offsets.T), np.mean([m.confidence > FAMILIAR for m in matches])
         far = np.quantile(errors, 0.9)
         print(
-            f"{name}: median {np.median(errors):.3f} m, 90% within {far:.3f} m, {familiar:.0%} familiar"
+            f"{name}: median {np.median(errors):.3f} m, 90% within {far:.3f} m",
+            f"({familiar:.0%} called familiar)",
         )
     matched = places[[best_pixel_match(each, survey) for each in images]]
     nearest = np.linalg.norm(truth[:, None] - places, axis=2).min(axis=1)

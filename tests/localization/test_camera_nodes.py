@@ -13,6 +13,7 @@ from support.command import lodenav
 pytest.importorskip("rclpy")
 from geometry_msgs.msg import PoseWithCovarianceStamped
 from lodenav_interfaces.msg import PlaceMatch
+from nav_msgs.msg import OccupancyGrid
 from sensor_msgs.msg import Image
 from visualization_msgs.msg import MarkerArray
 
@@ -71,6 +72,10 @@ def test_raw_images_work_and_another_map_or_camera_is_reported(ros):
     server.terminate()
     ros.start_node("lodenav_localization.nodes.map_server", yaml_filename=LOOP)
     ros.wait_for_status("place_recognition", "Waiting for an image")
+    known = ros.listen(OccupancyGrid, "known_map", latched=True)
+    ros.wait_until(lambda: known)
+    floor = from_messages.map_from(known[0])
+    assert [floor.cells[floor.cell_at(19, y)] for y in (3.2, 8)] == [0, -1]  # corridor and lobby
     camera, image = ros.publisher(Image, "camera/image_raw"), frames()[0]
     small = build.image(type(image)(image.stamp, "camera", image.pixels[:100, :100].copy()))
     camera.publish(small)

@@ -77,6 +77,16 @@ def test_sonar_alone_avoids_a_crate():
     assert outcome(SensingDrive(scenario, 0, sonar_only=True)) == (True, 0, "")
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_lost_echoes_do_not_make_sonars_forget_a_closed_door(seed):
+    door = (Barrier((11, 1.9), (11, 4.5)),)
+    scenario = Scenario(load_map(find_map("loop")), Pose(14, 3.2, 3), Pose(3.2, 6), barriers=door)
+    drive = SensingDrive(scenario, seed, sonar_only=True)
+    for _ in range(800):
+        drive.tick()
+    assert drive.simulator.pose.x > 17  # on its way round the other side
+
+
 def test_a_goal_sealed_off_on_the_way_gives_no_path_and_a_stop():
     """The hall has two doors. The robot tries each once, and never goes back."""
     doors = (

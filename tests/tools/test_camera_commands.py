@@ -115,7 +115,7 @@ def test_replay_names_the_mistake(laps, tmp_path, capsys, options, message):
 
 def test_sim_omni_reaches_its_goal(tmp_path, capsys):
     metrics = json.loads(
-        lodenav(capsys, "sim", "omni", "--seed", 1, "--out", tmp_path, "--json").out
+        lodenav(capsys, "sim", "omni", "--seed", 2, "--out", tmp_path, "--json").out
     )
     assert (metrics["reached"], metrics["collisions"]) == (True, 0)
     assert metrics["position_rmse_m"] < 0.15

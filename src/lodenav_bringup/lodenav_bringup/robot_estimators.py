@@ -45,6 +45,7 @@ def _mcl(robot: Robot, arguments: Arguments, parameters: Parameters) -> None:
         if "place_recognition" not in parameters:
             raise InputError("the estimator 'mcl' needs a lidar, or a camera and camera_model:=DIR")
         localizer.setdefault("sensors", "camera sonar")
+        parameters["navigator"].setdefault("map_topic", "known_map")
 
 
 def _orientation(method: str, robot: Robot, arguments: Arguments, parameters: Parameters) -> None:

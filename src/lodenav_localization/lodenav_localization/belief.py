@@ -150,6 +150,8 @@ class Belief:
 
     def _is_hasty_leap(self, leader: Hypothesis) -> bool:
         """With no sign of being carried off, a far place that fits is likely a look-alike."""
+        if self._margin:  # the sensor knows its look-alikes, and has asked for a margin instead
+            return False
         unmoved = self._incumbent is not None and self._incumbent.gradual
         return unmoved and leader.surprise == 1 and leader.views < _VIEWS_TO_LEAP
 

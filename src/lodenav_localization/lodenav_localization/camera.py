@@ -15,7 +15,8 @@ from lodenav_localization.models import Proposals
 FAMILIAR = 0.5  # the confidence below which an image does not move the pose
 MAX_DELAY = 2 * SECOND
 
-_FAINTEST = 1e-6
+_GRACE_DISTANCE, _GRACE = 2.0, 30 * SECOND
+_STRANGE, _FAINTEST = 0.05, 1e-6
 _MEMORY, _MAX_REMEMBERED = SECOND * 8 // 10, 8
 _LEAST_COVARIANCE = np.diag([0.02, 0.02, 0.005]) ** 2
 _STRAY = 1e-3
@@ -45,6 +46,9 @@ class CameraObservation:
     weight: float  # of the newest; 0 once it has been used
     confidence: float  # the least of all recent images, also those that are left out
     faint: bool = False  # none was familiar: they can bear out a pose, but not move or suggest one
+    excused: bool = (
+        False  # the last familiar one was close by: a door may have shut, or a crowd come
+    )
 
     def log_likelihood(self, poses: Floats) -> Floats:
         return self.weight * _log_likelihood(self.recent[-1], poses)
@@ -65,7 +69,7 @@ class CameraObservation:
         best = self.fit(poses[0])
         if near and self.fit(near) > max(best - _FIT_PER_LOG_ODDS, 1 - _FIT_PER_LOG_ODDS):
             return Proposals([] if self.faint else poses, 1.0)  # it is where it was thought to be
-        if self.confidence < FAMILIAR:  # what was seen before may have been a look-alike
+        if self.confidence < _STRANGE:  # what was seen before may have been a look-alike
             return Proposals([] if self.faint else poses, -1.0)
         # A view that could be of several places is settled only by driving on.
         is_certain = self.confidence * math.exp((best - 1) / _FIT_PER_LOG_ODDS) > _CERTAIN
@@ -90,7 +94,8 @@ class CameraModel:
         """None if the camera has seen nothing of late."""
         if not (recent := _recent(self._views, stamp, odometry)):
             faint = _recent(self._faint, stamp, odometry)
-            return CameraObservation(faint, 0.0, 0.0, faint=True) if faint else None
+            excused = bool(self._views) and _is_close(self._views[-1], stamp, odometry)
+            return CameraObservation(faint, 0.0, 0.0, True, excused) if faint else None
         newest = self._views[-1]
         weight = float(newest is not self._used)
         if self._used:
@@ -112,6 +117,11 @@ def _recent(views: deque[_View], stamp: int, odometry: Pose) -> list[Floats]:
     if not views or stamp - views[-1].stamp > MAX_DELAY:
         return []
     return [view.carried_to(odometry) for view in views if views[-1].stamp - view.stamp <= _MEMORY]
+
+
+def _is_close(view: _View, stamp: int, odometry: Pose) -> bool:
+    distance = view.odometry.step_to(odometry).distance
+    return distance < _GRACE_DISTANCE and stamp - view.stamp < _GRACE
 
 
 def _is_usable(match: PlaceMatch) -> bool:

@@ -65,8 +65,7 @@ class Navigator:
 
     def set_map(self, grid: GridMap) -> None:
         settings = self.settings
-        radius = settings.footprint.width / 2 + settings.margin
-        self._obstacles, trip = ObstacleLayer(grid, radius, settings.clearance), self._trip
+        self._obstacles, trip = ObstacleLayer(grid, settings.radius, settings.clearance), self._trip
         try:
             if trip:
                 self.set_goal(trip.goal, any_heading=trip.any_heading)
@@ -166,9 +165,8 @@ class Navigator:
         settings, self.activity = self.settings, "driving"
         swing = settings.weave * math.sin(math.tau * trip.seconds / settings.weave_period)
         target = math.atan2(carrot.y, carrot.x) + swing * min(self.remaining / 2, 1)
-        radius = settings.footprint.width / 2 + settings.margin + 0.01
         heading = avoidance.free_heading(
-            points, target, carrot.distance, trip.heading - pose.yaw, radius
+            points, target, carrot.distance, trip.heading - pose.yaw, settings.radius + 0.01
         )
         heading = target if heading is None else heading
         trip.heading = pose.yaw + heading

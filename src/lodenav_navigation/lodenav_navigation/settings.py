@@ -19,6 +19,7 @@ class RobotSettings(FrameSettings):
 
 @dataclass(frozen=True, kw_only=True)
 class NavigatorSettings(RobotSettings):
+    map_topic: str = setting("map", "Where the map to plan on arrives.", fixed=True)
     max_speed: float = setting(0.8, "With a scanner.", "m/s", (0.02, 1.2))
     max_sonar_speed: float = setting(0.3, "Without a scanner.", "m/s", (0.02, 1.2))
     max_turn_rate: float = setting(0.9, "Either way.", "rad/s", (0.05, 3))
@@ -34,6 +35,11 @@ class NavigatorSettings(RobotSettings):
     max_recoveries: int = setting(4, "Attempts to get unstuck in one place.", "", (0, 100))
     weave: float = setting(0.0, "Swing of a weave for an IMU's sake; 0 is none.", "rad", (0, 0.7))
     weave_period: float = setting(4.0, "One swing each way.", "s", (2, 20))
+
+    @property
+    def radius(self) -> float:
+        """Half the narrowest gap that it drives through."""
+        return self.footprint.width / 2 + self.margin
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -43,7 +43,7 @@ def _camera_in_place_of_scanner(parameters: Parameters) -> None:
         "simulator": {"camera": "day", "scanner": False},
         "place_recognition": {"image_topic": IMAGE_TOPIC},
         "amcl": {"sensors": "camera sonar", "range_topics": RANGE_TOPICS},
-        "navigator": {"scan_topic": ""},
+        "navigator": {"scan_topic": "", "map_topic": "known_map"},
         "safety": {"scan_topic": ""},
     }
     for node, defaults in wiring.items():

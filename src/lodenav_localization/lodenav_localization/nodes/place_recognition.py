@@ -16,6 +16,7 @@ from lodenav_core.errors import InputError
 from lodenav_core.images import image_from
 from lodenav_core.stamps import SECOND
 from lodenav_localization.camera import FAMILIAR
+from lodenav_localization.omni.map_print import known_floor
 from lodenav_localization.omni.model import load_omni_model
 from lodenav_localization.omni.recognizer import PlaceRecognizer, Recognition
 from lodenav_localization.settings import PlaceRecognitionSettings
@@ -41,6 +42,7 @@ class PlaceRecognitionNode(LodenavNode[PlaceRecognitionSettings]):
         self._heard_at, self._stamp, self._confidence = -math.inf, 0, 0.0
         self._matches = self.create_publisher(PlaceMatch, "place_match", qos.RELIABLE)
         self._markers = self.create_publisher(MarkerArray, "waypoints", 1)
+        self._known = self.create_publisher(OccupancyGrid, "known_map", qos.LATCHED)
         self._dots = self._waypoint_dots()
         if settings.map_topic:
             self.create_subscription(OccupancyGrid, settings.map_topic, self._on_map, qos.LATCHED)
@@ -63,9 +65,12 @@ class PlaceRecognitionNode(LodenavNode[PlaceRecognitionSettings]):
     def _on_map(self, message: OccupancyGrid) -> None:
         self._has_map, self._map_fault = True, ""
         try:
-            self._recognizer.check_map(from_messages.map_from(message))
+            self._recognizer.check_map(grid := from_messages.map_from(message))
         except InputError as error:
             self._map_fault = str(error)
+            return
+        known = known_floor(grid, self._recognizer.model.waypoints)
+        self._known.publish(build.grid_map(self.now(), message.header.frame_id, known))
 
     def _on_image(self, message: Any) -> None:
         self._heard_at, stamp = time.monotonic(), from_messages.stamp_from(message.header.stamp)

@@ -1,15 +1,18 @@
-"""Tells whether a map is the one that a model was trained on. Small edits do not matter."""
+"""A model against a map: whether it was trained on that one, and which floor it knows."""
+
+from dataclasses import replace
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
 from lodenav_core.errors import InputError
-from lodenav_core.grid_map import GridMap
+from lodenav_core.grid_map import UNKNOWN, GridMap
 from lodenav_core.pose import Floats
 
 _POINTS = 400
 _TOLERANCE = 0.15
+_KNOWN_REACH = 1.45  # a corridor 2.5 m wide, from waypoints along its middle
 _SAME_WALLS, _FREE_WAYPOINTS = 0.8, 0.9
 
 
@@ -30,6 +33,15 @@ def check_map(grid: GridMap, walls: Floats, waypoints: Floats) -> None:
         raise InputError(
             f"it was made for another map: only {same:.0%} of that one's walls are on this one"
         )
+
+
+def known_floor(grid: GridMap, waypoints: Floats) -> GridMap:
+    """The map, with the floor that is far from every waypoint marked as unknown."""
+    rows, columns, on_map = grid.cells_at(waypoints)
+    others = np.ones(grid.cells.shape, np.uint8)
+    others[rows[on_map], columns[on_map]] = 0
+    far = cv2.distanceTransform(others, cv2.DIST_L2, 5) * grid.resolution > _KNOWN_REACH
+    return replace(grid, cells=np.where(far & grid.free, np.int8(UNKNOWN), grid.cells))
 
 
 def _share_on(grid: GridMap, wanted: NDArray[np.bool_], points: Floats, reach: int) -> float:

@@ -13,12 +13,12 @@ from lodenav_core.errors import InputError
 from lodenav_core.grid_map import GridMap
 from lodenav_core.pose import Floats, Pose, wrap_angle
 from lodenav_core.samples import PoseEstimate, Range
+from lodenav_localization.omni.map_print import known_floor
 from lodenav_localization.omni.model import OmniModel
 from lodenav_localization.omni.recognizer import Recognition
 from lodenav_localization.settings import WaypointSettings
 
 _PIXEL = 0.1016  # the thesis's grid: four inches
-_HALLWAY_REACH = 1.5  # the thesis's maps hold hallways only: here, the floor this near a waypoint
 _MASK_STEP, _MASK_REACH = 0.1, 11
 _SIDEWAYS = 0.4  # radians from square, for a sonar to count as looking left or right
 _HEADING_GAIN = 0.2
@@ -35,7 +35,8 @@ class WaypointFilter:
     ) -> None:
         """`heading` is the first; without it, the network's is taken, or else odometry's own."""
         self._model, self._grid, self._settings, self._rng = model, grid, settings, rng
-        self._valid, self._valid_points = _hallways(grid, model.waypoints)
+        hallways = known_floor(grid, model.waypoints)  # the thesis's maps hold nothing else
+        self._valid, self._valid_points = hallways.free, _four_inch_points(hallways)
         count = min(settings.particles, self._valid_points.n)
         self._first_particles = rng.choice(self._valid_points.data, count, replace=False)
         self._particles = self._first_particles
@@ -125,14 +126,9 @@ class WaypointFilter:
         return on_map & self._valid[rows, columns]
 
 
-def _hallways(grid: GridMap, waypoints: Floats) -> tuple[NDArray[np.bool_], KDTree]:
-    """Which cells are valid, and the valid points of a four-inch grid."""
-    cells = np.argwhere(grid.free)
-    points = grid.centres(cells)
-    near = KDTree(waypoints).query(points, distance_upper_bound=_HALLWAY_REACH)[0] < math.inf
-    if not near.any():
+def _four_inch_points(hallways: GridMap) -> KDTree:
+    cells = np.argwhere(hallways.free)
+    cells = cells[(cells % max(round(_PIXEL / hallways.resolution), 1) == 0).all(axis=1)]
+    if not len(cells):
         raise InputError("the map has no free space near the model's waypoints")
-    valid = np.zeros(grid.cells.shape, bool)
-    valid[tuple(cells[near].T)] = True
-    on_pixel = (cells % max(round(_PIXEL / grid.resolution), 1) == 0).all(axis=1)
-    return valid, KDTree(points[near & on_pixel])
+    return KDTree(hallways.centres(cells))

@@ -42,7 +42,7 @@ class NavigatorNode(LodenavNode[NavigatorSettings]):
         self._action: tuple[Any, Future] | None = None
         self._out = VelocityPublisher(self, "cmd_vel_nav", settings.base_frame_id, stamped=stamped)
         self._plan = self.create_publisher(Path, "plan", qos.LATCHED)
-        self.create_subscription(OccupancyGrid, "map", self._on_map, qos.LATCHED)
+        self.create_subscription(OccupancyGrid, self.settings.map_topic, self._on_map, qos.LATCHED)
         self.create_subscription(Bool, "localized", self._on_localized, qos.LATCHED)
         self.create_subscription(String, "drive_mode", self._on_mode, qos.LATCHED)
         self.create_subscription(PoseStamped, "goal_pose", lambda m: self._begin(m), qos.RELIABLE)

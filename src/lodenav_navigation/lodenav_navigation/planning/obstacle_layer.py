@@ -21,6 +21,8 @@ SIGHT = 3.5  # metres; further off, a small heading error would turn walls into 
 _ON_THE_MAP = 0.12  # a reading this near a wall is that wall
 _SETTLED_SECONDS = 1.5
 _FRESH_SECONDS = 0.7
+_ARC_DEPTH = 0.3  # the ends of a sonar's arc lie this far before the flat thing that echoed
+_MOST_SECONDS, _WEAR = 5.0, 1.5
 _PASSING_COST = 6 * OPEN
 
 Singles = NDArray[np.float32]
@@ -129,10 +131,11 @@ def _observe(evidence: Singles, walls: Singles, place: Floats, ranges: Singles, 
             if seen[row, column] > 0:
                 east, north = (column + 0.5) * size - x, (row + 0.5) * size - y
                 bearing = (math.atan2(north, east) - yaw - first) * np.sign(step) % math.tau
-                if _seen_past(
-                    ranges, bearing / abs(step), math.hypot(east, north), size, abs(step)
-                ):
-                    seen[row, column] = -1
+                distance = math.hypot(east, north) + _ARC_DEPTH * cone
+                if _seen_past(ranges, bearing / abs(step), distance, size, abs(step)):
+                    # Sonars lose echoes, sometimes several in a row, so they only wear it down.
+                    left = min(seen[row, column], _MOST_SECONDS) - _WEAR * seconds
+                    seen[row, column] = left if cone and left > 0 else -1
 
     cells = np.full(len(ranges), -1)
     for beam in range(len(ranges)):

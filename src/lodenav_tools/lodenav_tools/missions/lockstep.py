@@ -8,6 +8,7 @@ import numpy as np
 
 from lodenav_core.robot import Velocity
 from lodenav_core.samples import Image, PoseEstimate, Sample, Scan, Status
+from lodenav_localization.omni.map_print import known_floor
 from lodenav_localization.omni.recognizer import PlaceRecognizer
 from lodenav_localization.scan_localizer import ScanLocalizer
 from lodenav_localization.settings import LocalizerSettings
@@ -83,6 +84,7 @@ class SensingDrive(Lockstep):
         self._recognizer = recognizer
         localization = localization or LocalizerSettings()
         if recognizer:
+            self.navigator.set_map(known_floor(scenario.grid, recognizer.model.waypoints))
             localization = replace(
                 localization, sensors="camera sonar", range_topics=sensors.RANGE_TOPICS
             )

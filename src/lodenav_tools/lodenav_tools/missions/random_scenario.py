@@ -9,6 +9,7 @@ import numpy as np
 from lodenav_core.errors import InputError
 from lodenav_core.grid_map import OCCUPIED, GridMap
 from lodenav_core.pose import Floats, Pose
+from lodenav_localization.omni.map_print import known_floor
 from lodenav_navigation.planning.costs import wall_distances
 from lodenav_navigation.planning.planner import plan_route
 from lodenav_sim.scenery import Lighting
@@ -25,9 +26,8 @@ _TRIES = 200
 def camera_scenario(grid: GridMap, waypoints: Floats, seed: int) -> Scenario:
     """Between two places that a camera model knows, by day or by night."""
     rng = np.random.default_rng([seed, 6])
-    return replace(
-        random_scenario(grid, seed, waypoints), lighting=Lighting.draw(rng, day=rng.random() < 0.5)
-    )
+    scenario = random_scenario(known_floor(grid, waypoints), seed, waypoints)
+    return replace(scenario, grid=grid, lighting=Lighting.draw(rng, day=rng.random() < 0.5))
 
 
 def random_scenario(grid: GridMap, seed: int, spots: Floats | None = None) -> Scenario:

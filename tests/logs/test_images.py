@@ -104,3 +104,9 @@ def test_missing_and_damaged_images_are_skipped_and_named(tmp_path):
     found, losses = images(tmp_path)
     assert len(found) == 1
     assert [loss.split()[3] for loss in losses] == ["b.png", "c.png"]
+
+
+def test_a_first_row_without_a_time_is_not_taken_for_a_title(tmp_path):
+    (tmp_path / "poses.csv").write_text("t,image\nn/a,a.png\n2,b.png\n")
+    with pytest.raises(InputError, match=r"row of a\.png has no time"):
+        open_log(tmp_path)

@@ -4,6 +4,7 @@ import heapq
 import re
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 
 from lodenav_core.errors import InputError
@@ -42,11 +43,13 @@ class ImageFolder(SampleLog):
         self._table = Table(TextFile(listing, self.note_loss), listing, fewest_numbers=1)
         self._name_column = _name_column(self._table) or 0
         try:
+            for name in filter(IMAGE_NAME.fullmatch, chain.from_iterable(self._table.headers)):
+                raise InputError(f"the row of {name} has no time that can be read")
             self._columns = Columns(self._table)
             self._columns.clock()
             self._poses = PoseTable(listing) if holds_places(self._columns) else None
         except InputError as error:
-            raise InputError(f"{listing}: {error}") from None
+            raise InputError(f"{listing}: {str(error).removeprefix(f'{listing}: ')}") from None
         self.topics = {TOPIC: COMPRESSED_IMAGE} | (self._poses.topics if self._poses else {})
 
     def records(self, topics: Collection[str] | None = None) -> Iterator[Record]:

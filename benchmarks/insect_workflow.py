@@ -62,7 +62,7 @@ def _lodenav(*arguments: object) -> None:
 def main(minutes: str = "10", *seeds: str) -> None:
     print("| Seed | Tracking, mean | Worst | Heading | Clock, worst | Integration, mean | Worst |")
     print("|---" * 7 + "|")
-    for seed in seeds or ["5"]:
+    for seed in seeds or ["10"]:
         with tempfile.TemporaryDirectory() as scratch:
             trial, tracked = Path(scratch, "trial"), Path(scratch, "tracked")
             _lodenav("sim", "insect", "--seed", seed, "--minutes", minutes, "--out", trial)

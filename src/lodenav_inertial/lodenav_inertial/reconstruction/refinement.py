@@ -14,7 +14,7 @@ from lodenav_inertial.reconstruction.motion import Motion, summed
 from lodenav_inertial.reconstruction.solver import Solver
 
 # How many times sooner than the paper each makes up for an error. The paper's lags at sharp turns.
-METHODS = {"close": 4.0, "paper": 1.0}
+METHODS = {"close": 8.0, "paper": 1.0}
 
 _SEGMENT_SECONDS = 60
 _SPAN = 0.4  # seconds over which stillness is judged; from one frame to the next it is all noise

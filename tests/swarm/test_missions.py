@@ -141,6 +141,12 @@ def test_when_in_doubt_the_base_lands_a_flyer(base, second):
     assert base.add(SECOND, second)[2:] == (State.LANDED, 0, 0)
 
 
+def test_a_flyer_may_be_carried_to_the_entrance_while_it_waits(base):
+    base.add(0, report(1, compass=math.nan))
+    assert base.add(SECOND, report(2, x=50.0)).state == State.FLYING
+    assert base.status(0).pose[:2] == pytest.approx((1, 1.5), abs=0.1)
+
+
 def test_a_flyer_stays_down_until_its_compass_works_and_then_survives_gaps_in_it(base):
     assert base.add(0, report(1, compass=math.nan)).state == State.WAITING
     assert base.add(SECOND, report(2)).state == State.FLYING

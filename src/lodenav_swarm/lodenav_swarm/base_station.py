@@ -67,7 +67,8 @@ class BaseStation:
             leg = member.take(report, stamp, self._settings.beacons)
         else:
             return None
-        if leg and leg.distance > _WILDEST_LEG * self._settings.leg_length:
+        leapt = leg and leg.distance > _WILDEST_LEG * self._settings.leg_length
+        if leapt and member.ordered == State.FLYING:
             self._put_down(member, State.LANDED)
         elif leg and member.guide and member.mode != Mode.LANDED:
             member.guide.tracker.update(leg)

@@ -27,7 +27,7 @@ class NoiseSettings(Settings):
 class DrunkWalkSettings(Settings):
     particles: int = setting(100, "For each vehicle and signature.", "", (8, 1000), fixed=True)
     similarity: float = setting(
-        0.998, "The cosine at which two signatures match (T_sig).", "", (0, 1), fixed=True
+        0.998, "The cosine that is a match (T_sig), at 6 beacons.", "", (0, 1), fixed=True
     )
     match_radius: float = setting(
         4.0, "How far apart matching places can be (K).", "m", (0.05, 20), fixed=True

@@ -10,8 +10,6 @@ from lodenav_core.pose import Floats, Pose
 from lodenav_swarm.plan.routes import Route, Router, bias
 from lodenav_swarm.settings import SwarmSettings
 
-LEAST_COMPASS_NOISE = 0.02  # a filter that believed a compass exactly would lose its particles
-
 
 class Leg(NamedTuple):
     """What a vehicle measured between two reports that reached the base."""

@@ -21,7 +21,10 @@ class DeadReckoning(Strategy):
 class _Reckoner(Tracker):
     def __init__(self, strategy: Strategy, start: Pose, heading_spread: float) -> None:
         super().__init__(strategy.router, strategy.rng)
-        self._noise, scatter = noise_of(strategy.settings.noise), strategy.settings.noise.start
+        self._noise, scatter = (
+            noise_of(strategy.settings.noise, 0.02),
+            strategy.settings.noise.start,
+        )
         self.pose, self.covariance = start, np.diag([scatter, scatter, heading_spread]) ** 2
 
     def update(self, leg: Leg) -> None:

@@ -32,6 +32,9 @@ class DrunkWalk(Strategy):
     def __init__(self, settings: SwarmSettings, router: Router, rng: np.random.Generator) -> None:
         super().__init__(settings, router, rng)
         self.database = SignatureDatabase(settings.beacons, settings.drunkwalk.particles)
+        # The fewer the beacons, the more alike all signatures are. Section 5.1 asks for three.
+        slack = (1 - settings.drunkwalk.similarity) * ((settings.beacons - 1) / 5) ** 2
+        self.threshold = 1 - slack if settings.beacons >= 3 else math.inf
         rooms = router.plan.rooms
         nearest = ndimage.distance_transform_edt(rooms == 0, None, False, True)
         self.nearest_room = rooms[tuple(nearest)]
@@ -79,7 +82,7 @@ class DrunkWalker(Tracker):
         self._resample(compass_weights(self._poses, leg.compass, self._noise))
         self._compass.check(self._poses, self.pose.yaw, leg.compass)
         signature, database = signature_of(leg.strengths, leg.packets), self._swarm.database
-        entry = None if signature is None else database.match(signature, self._settings.similarity)
+        entry = None if signature is None else database.match(signature, self._swarm.threshold)
         is_revisit = entry not in self._recent
         if signature is not None and entry is None:
             entry = database.add(signature, self._drawn(self._poses[:2], np.ones(self._proven)))

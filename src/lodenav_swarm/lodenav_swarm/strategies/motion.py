@@ -9,7 +9,7 @@ from lodenav_core.compiled import bell, compiled, cos_sin, inlined, uniform, wra
 from lodenav_core.pose import Floats, wrap_angle
 from lodenav_swarm.plan.walls import Walls, clearance_at, free_run
 from lodenav_swarm.settings import NoiseSettings
-from lodenav_swarm.strategies.base import LEAST_COMPASS_NOISE, Leg
+from lodenav_swarm.strategies.base import Leg
 
 _HEED, _ALARM = 0.2, 2.0  # each reading's share of a running mean, and deviations of that
 _DRAWS = 5  # random numbers for each particle
@@ -26,8 +26,9 @@ class Noise(NamedTuple):
     drift: float
 
 
-def noise_of(settings: NoiseSettings) -> Noise:
-    compass = max(settings.compass, LEAST_COMPASS_NOISE)
+def noise_of(settings: NoiseSettings, least_compass: float = 0.15) -> Noise:
+    """A sharper compass than that would leave too few particles after a turn."""
+    compass = max(settings.compass, least_compass)
     return Noise(settings.speed, settings.turn, compass, settings.wander, settings.drift)
 
 

@@ -44,7 +44,7 @@ def _with_signature_area(setup: Setup, area: float) -> Setup:
 
 
 SWEEPS = (
-    Sweep(11, "beacons", (2, 4, 6, 9, 12), _with_beacons),
+    Sweep(11, "beacons", (3, 4, 6, 9, 12), _with_beacons),
     Sweep(12, "optical flow noise (%)", (0, 10, 20, 35, 50), _with_speed_noise),
     Sweep(13, "magnetometer noise (°)", (0, 15, 30, 45, 60), _with_compass_noise),
     Sweep(14, "signature matching area (m²)", (0, 1, 3, 6), _with_signature_area),

@@ -81,7 +81,7 @@ def memory() -> None:
         return ["--ros-args", *(part for key in values for part in ("-p", f"{key}:={values[key]}"))]
 
     world = given(map="loop", camera="day", **{"initial_pose.x": 10.0, "initial_pose.y": 3.2})
-    camera = given(model="sim-loop", image_topic=sensors.IMAGE_TOPIC)
+    camera = given(camera_model="sim-loop", image_topic=sensors.IMAGE_TOPIC)
     fusing = given(sensors="camera sonar", range_topics=sensors.RANGE_TOPICS)
     with (
         running("lodenav_sim.nodes.simulator", *world),

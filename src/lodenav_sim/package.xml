@@ -7,6 +7,7 @@
   <license>Apache-2.0</license>
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>lodenav_core</exec_depend>
+  <exec_depend>lodenav_interfaces</exec_depend>
   <exec_depend>lodenav_ros</exec_depend>
   <exec_depend>nav_msgs</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
@@ -15,6 +16,7 @@
   <exec_depend>rclpy</exec_depend>
   <exec_depend>rosgraph_msgs</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
+  <exec_depend>std_msgs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
   <!-- From pip: numba -->
   <export>

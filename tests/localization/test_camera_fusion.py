@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from lodenav_core import InputError, Pose, Status, Transform, load_map
-from lodenav_core.samples import Image, PlaceMatch, Range, Scan
+from lodenav_core.samples import FrameTransform, Image, PlaceMatch, Range, Scan
 from lodenav_core.stamps import SECOND
 from lodenav_localization import LocalizerSettings, ScanLocalizer
 from lodenav_localization.likelihood_field import LikelihoodField
@@ -129,6 +129,25 @@ def test_sonars_do_not_vouch_for_a_pose_once_the_camera_has_died():
     estimates = localize(samples)
     assert between(estimates, 8, 9)[-1].status == Status.TRACKING
     assert {each.status for each in between(estimates, 11.5, 17)} == {Status.LOST}
+
+
+def test_an_odometry_reset_and_a_straggling_sonar_do_not_lose_the_pose():
+    samples, truth = drive()
+    shift, changed = Transform.from_pose(Pose(-7, 3, 1)), []
+    for sample in samples:
+        is_later = isinstance(sample, FrameTransform) and sample.stamp > 1010 * SECOND
+        changed.append(replace(sample, transform=shift @ sample.transform) if is_later else sample)
+    changed.insert(len(changed) // 2, next(s for s in samples if isinstance(s, Range)))
+    later = between(localize(changed), 7, 17)
+    assert np.mean([each.status == Status.TRACKING for each in later]) > 0.9
+    assert errors(later, truth).max() < 0.3
+
+
+def test_a_looping_bag_is_followed_on_its_second_lap():
+    samples, truth = drive()
+    last = localize(samples + samples[: len(samples) // 2])[-1]
+    assert (last.status, last.stamp < 1009 * SECOND) == (Status.TRACKING, True)
+    assert errors([last], truth)[0] < 0.15
 
 
 def test_it_finds_itself_after_a_kidnapping():

@@ -67,7 +67,7 @@ def test_raw_images_work_and_another_map_or_camera_is_reported(ros):
     server = ros.start_node(
         "lodenav_localization.nodes.map_server", yaml_filename=find_map("office")
     )
-    ros.start_node(NODE, model="sim-loop")
+    ros.start_node(NODE, camera_model="sim-loop")
     ros.wait_for_status("place_recognition", "made for another map")
     server.terminate()
     ros.start_node("lodenav_localization.nodes.map_server", yaml_filename=LOOP)

@@ -113,6 +113,13 @@ def test_replay_names_the_mistake(laps, tmp_path, capsys, options, message):
     assert (result.code, message in result.err) == (2, True), result.err
 
 
+def test_a_bare_model_in_a_settings_file_is_still_the_inertial_one(laps, tmp_path, capsys):
+    (tmp_path / "c.yaml").write_text("model: morpinet-car\n")
+    options = ["--estimator", "mcl", "--map", LOOP, "--config", tmp_path / "c.yaml"]
+    replay(capsys, laps[0], tmp_path / "o", *options)
+    assert "sensors: laser sonar\n" in (tmp_path / "o/settings.yaml").read_text()
+
+
 def test_sim_omni_reaches_its_goal(tmp_path, capsys):
     metrics = json.loads(
         lodenav(capsys, "sim", "omni", "--seed", 2, "--out", tmp_path, "--json").out

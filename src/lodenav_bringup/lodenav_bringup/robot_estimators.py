@@ -36,7 +36,7 @@ def _mcl(robot: Robot, arguments: Arguments, parameters: Parameters) -> None:
     if "camera" in robot.parts:
         driver = CameraSettings().updated(without_sim_time(parameters["camera_driver"]))
         camera.setdefault("image_topic", driver.topic)
-    elif "camera_model" in arguments or camera.get("model"):
+    elif "camera_model" in arguments or camera.get("camera_model"):
         raise InputError("there is a camera model, and this robot has no 'camera'")
     localizer.setdefault("range_topics", parameters["safety"]["range_topics"])
     set_up_localization(arguments, parameters)

@@ -13,7 +13,7 @@ from lodenav_core.stamps import SECOND
 from lodenav_localization.models import Proposals
 
 FAMILIAR = 0.5  # the confidence below which an image does not move the pose
-MAX_DELAY = 2 * SECOND
+_MAX_DELAY = 2 * SECOND
 
 _GRACE_DISTANCE, _GRACE = 2.0, 30 * SECOND
 _STRANGE, _FAINTEST = 0.05, 1e-6
@@ -46,9 +46,7 @@ class CameraObservation:
     weight: float  # of the newest; 0 once it has been used
     confidence: float  # the least of all recent images, also those that are left out
     faint: bool = False  # none was familiar: they can bear out a pose, but not move or suggest one
-    excused: bool = (
-        False  # the last familiar one was close by: a door may have shut, or a crowd come
-    )
+    excused: bool = False  # a familiar one was close by: a door may have shut since
 
     def log_likelihood(self, poses: Floats) -> Floats:
         return self.weight * _log_likelihood(self.recent[-1], poses)
@@ -114,7 +112,7 @@ class CameraModel:
 
 
 def _recent(views: deque[_View], stamp: int, odometry: Pose) -> list[Floats]:
-    if not views or stamp - views[-1].stamp > MAX_DELAY:
+    if not views or stamp - views[-1].stamp > _MAX_DELAY:
         return []
     return [view.carried_to(odometry) for view in views if views[-1].stamp - view.stamp <= _MEMORY]
 
@@ -126,16 +124,14 @@ def _is_close(view: _View, stamp: int, odometry: Pose) -> bool:
 
 def _is_usable(match: PlaceMatch) -> bool:
     """Matches may come from any program, over a topic."""
-    return (
-        len(match.probabilities) == len(match.poses)
+    chances, spreads = match.probabilities, match.covariances
+    return bool(
+        len(chances) == len(match.poses)
         and _FAINTEST < match.confidence < 1.001
-        and bool((match.probabilities >= 0).all() and (np.abs(match.poses) < 1e9).all())
-        and bool((np.abs(match.covariances) < 1e6).all())
-        and bool(
-            (
-                np.linalg.eigvalsh(match.covariances + match.covariances.transpose(0, 2, 1)) >= 0
-            ).all()
-        )
+        and (chances >= 0).all()
+        and (np.abs(match.poses) < 1e9).all()
+        and (np.abs(spreads) < 1e6).all()
+        and (np.linalg.eigvalsh(spreads + spreads.transpose(0, 2, 1)) >= 0).all()
     )
 
 

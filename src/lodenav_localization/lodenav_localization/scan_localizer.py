@@ -47,7 +47,7 @@ class ScanLocalizer:
         }
         self._laser: LaserModel | None = None
         self._localizer = Localizer(settings, rng)
-        self._clock_jumps = 0
+        self._clock, self._clock_jumps = JumpDetector(), 0
         self._odometry = Pose()
         self._odometry_stopped = False
         self._pose_stamp: int | None
@@ -130,23 +130,31 @@ class ScanLocalizer:
     def _take(self, placed: Placed) -> bool:
         """Notes a reading, and says whether it is time for a pose."""
         reading, mount, odometry, fresh = placed
-        if fresh and self._clocks[type(reading)].jumped(reading.stamp):
+        is_scan = isinstance(reading, Scan)
+        has_scans = reading.stamp - self._scan_stamp < self._settings.scan_timeout * SECOND
+        # Sonars are on many topics, and one straggler among them is no new timeline.
+        leads = (
+            is_scan
+            or (not has_scans and isinstance(reading, PlaceMatch))
+            or self._settings.is_sonar_only
+        )
+        if fresh and leads and self._clock.jumped(reading.stamp):
             self._clock_jumps += 1
             self._forget_readings()
             # If odometry carries on, only the clock was set: the robot is where it was.
             if odometry_trust(self._odometry.step_to(odometry), 0.0, 0.0) < 1:
                 self._start_over()
-        if isinstance(reading, Scan):
+        if is_scan:
             self._scan_stamp = reading.stamp
             return True
         if fresh and isinstance(reading, Range):
             self._sonars.add(reading, mount, odometry)
         elif fresh and isinstance(reading, PlaceMatch):
             self._camera.add(reading, odometry)
-        if reading.stamp - self._scan_stamp < self._settings.scan_timeout * SECOND:
+        if has_scans:
             return False
         if self._pose_stamp is None:  # sonars wait for a sensor that can confirm the pose
-            return isinstance(reading, PlaceMatch) or self._settings.is_sonar_only
+            return leads
         period = _SONAR_PERIOD if isinstance(reading, Range) else 1
         return reading.stamp - self._pose_stamp >= period
 
@@ -162,7 +170,9 @@ class ScanLocalizer:
         stamp, odometry, fresh = placed.reading.stamp, placed.odometry, placed.fresh
         jumps, corrections = self._localizer.odometry_jumps, self._localizer.corrections
         estimate = self._localizer.update(stamp, odometry, self._observe(laser, placed))
-        if self._localizer.corrections != corrections:
+        if self._localizer.odometry_jumps != jumps:  # it can no longer carry old readings forward
+            self._camera, self._sonars = CameraModel(), SonarModel()
+        elif self._localizer.corrections != corrections:
             self._camera.mark_used()
             self._sonars.mark_used()
         self._odometry, self._pose_stamp = odometry, stamp
@@ -180,7 +190,6 @@ class ScanLocalizer:
         return estimate
 
     def _forget_readings(self) -> None:
-        self._clocks = {kind: JumpDetector() for kind in self._queues}
         self._camera, self._sonars = CameraModel(), SonarModel()
         self._pose_stamp = None
         self._scan_stamp = -math.inf

@@ -90,7 +90,8 @@ class LocalizerSettings(FrameSettings):
         return self.sensors.replace(",", " ").split()
 
     def uses(self, sensor: str) -> bool:
-        return sensor in self.sensor_names and (sensor != "sonar" or bool(self.range_topics))
+        topics = {"laser": self.scan_topic, "sonar": self.range_topics}.get(sensor, "place_match")
+        return sensor in self.sensor_names and bool(topics)
 
     @property
     def is_sonar_only(self) -> bool:
@@ -115,7 +116,9 @@ class LocalizerSettings(FrameSettings):
 
 @dataclass(frozen=True, kw_only=True)
 class PlaceRecognitionSettings(Settings):
-    model: str = setting("", "A folder from `lodenav train omni`, or a shipped model.", fixed=True)
+    camera_model: str = setting(
+        "", "A folder from `lodenav train omni`, or a shipped model.", fixed=True
+    )
     image_topic: str = setting(
         "camera/image_raw", "Image; or CompressedImage, if it ends in /compressed.", fixed=True
     )

@@ -103,4 +103,4 @@ def _verdict(name: str, log: Log) -> dict[str, Any]:
         estimator(Inputs(Sources(log)))
     except InputError as error:
         return {"usable": False, "note": str(error)}
-    return {"usable": True, "note": estimator.needs and f"needs --{estimator.needs}"}
+    return {"usable": True, "note": estimator.needs and f"needs --{estimator.needs.split()[-1]}"}

@@ -29,15 +29,15 @@ def set_up_sensors(arguments: Arguments, parameters: Parameters) -> None:
         camera["image_topic"] = arguments["image_topic"]
     if model := arguments.get("camera_model"):
         is_folder = Path(model).expanduser().exists()
-        camera["model"] = file_path(arguments, "camera_model") if is_folder else model
+        camera["camera_model"] = file_path(arguments, "camera_model") if is_folder else model
     sensors = str(localizer.get("sensors", ""))
-    if "sensors" in arguments and "camera" in sensors and not camera.get("model"):
+    if "sensors" in arguments and "camera" in sensors and not camera.get("camera_model"):
         raise InputError("the camera needs a model: add camera_model:=DIR")
-    if not camera.get("model") or (sensors and "camera" not in sensors):
+    if not camera.get("camera_model") or (sensors and "camera" not in sensors):
         del parameters["place_recognition"]
         return
     for name in {"map_topic", "global_frame_id"} & localizer.keys():
         camera.setdefault(name, localizer[name])
-    recognizer = PlaceRecognizer(load_omni_model(str(camera["model"])))
+    recognizer = PlaceRecognizer(load_omni_model(str(camera["camera_model"])))
     recognizer.require_heading()
     recognizer.check_map(load_map(str(parameters["map_server"]["yaml_filename"])))

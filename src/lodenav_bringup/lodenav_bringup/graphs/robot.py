@@ -22,7 +22,7 @@ _NODES: tuple[NodeKind, ...] = (
     MOUNTS,
     *DRIVER_NODES.values(),
 )
-_FILES = "yaml_filename", "calibration", "model"
+_FILES = "yaml_filename", "calibration", "model", "camera_model"
 
 
 def _robot(arguments: Arguments, parameters: Parameters) -> None:
@@ -82,7 +82,7 @@ def _described(robot: Robot) -> Parameters:
         for key in changes.keys() & _FILES:
             # A model may also be a shipped one's name.
             path = robot.path(str(changes[key]))
-            if changes[key] and (key != "model" or path.exists()):
+            if changes[key] and (not key.endswith("model") or path.exists()):
                 changes[key] = str(path)
         described[name] |= changes
     return described

@@ -33,9 +33,9 @@ class PlaceRecognitionNode(LodenavNode[PlaceRecognitionSettings]):
     def __init__(self, **options: Any) -> None:
         super().__init__("place_recognition", PlaceRecognitionSettings(), **options)
         settings = self.settings
-        if not settings.model:
-            raise InputError("place recognition needs a model: set 'model'")
-        self._recognizer = PlaceRecognizer(load_omni_model(settings.model))
+        if not settings.camera_model:
+            raise InputError("place recognition needs a model: set 'camera_model'")
+        self._recognizer = PlaceRecognizer(load_omni_model(settings.camera_model))
         self._recognizer.require_heading()
         self._has_map = not settings.map_topic
         self._map_fault = self._image_fault = ""

@@ -35,11 +35,11 @@ SECTIONS: Mapping[str, Settings] = {
 }
 
 
-def sections_for(option: str, value: object) -> list[str]:
-    """The sections whose setting a command-line option stands for."""
-    if option == "model":
-        return ["place_recognition" if is_omni_model(str(value)) else "learned_speed"]
-    return [name for name, defaults in SECTIONS.items() if option in defaults.values()]
+def settings_for(option: str, value: object) -> list[tuple[str, str]]:
+    """The sections and settings that a command-line option stands for."""
+    if option == "model" and is_omni_model(str(value)):
+        return [("place_recognition", "camera_model")]
+    return [(name, option) for name, defaults in SECTIONS.items() if option in defaults.values()]
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class Inputs:
 class Estimator(ABC):
     """Creating one raises `InputError` if the log cannot feed it."""
 
-    needs: ClassVar[str] = ""  # "map" or "model"
+    needs: ClassVar[str] = ""  # "map", "model" or "camera model"; the last word is the option
     gives_position: ClassVar[bool] = True  # otherwise only an orientation
 
     def __init__(self, inputs: Inputs) -> None:

@@ -23,7 +23,7 @@ from lodenav_tools.estimators.base import Estimator, Inputs
 def recognizer_for(inputs: Inputs) -> PlaceRecognizer:
     # A --model that is no camera's went to the other section. Loading it says what is wrong.
     name = (
-        inputs.settings(PlaceRecognitionSettings).model
+        inputs.settings(PlaceRecognitionSettings).camera_model
         or inputs.settings(LearnedSpeedSettings).model
     )
     if not name:
@@ -43,7 +43,7 @@ class _CameraEstimator(Estimator):
 
 
 class Place(_CameraEstimator):
-    needs = "model"
+    needs = "camera model"
 
     def estimates(self) -> Iterator[PoseEstimate]:
         recognizer, offset = (

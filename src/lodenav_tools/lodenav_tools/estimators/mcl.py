@@ -127,7 +127,7 @@ def _sensor_topics(inputs: Inputs, settings: LocalizerSettings) -> dict[str, lis
             sources.candidates(SCAN),
             sources.candidates(IMAGE, COMPRESSED_IMAGE),
         )
-        has_model = inputs.settings(PlaceRecognitionSettings).model
+        has_model = inputs.settings(PlaceRecognitionSettings).camera_model
         asked = ["camera"] * bool(has_model or (has_images and not has_laser))
         asked += ["laser"] * bool(has_laser or not asked)
         asked += ["sonar"] * bool(sources.candidates(RANGE))
@@ -137,6 +137,10 @@ def _sensor_topics(inputs: Inputs, settings: LocalizerSettings) -> dict[str, lis
     if "camera" in asked:
         topics["camera"] = [sources.image_topic()]
     if "sonar" in asked:
-        named = list(map(sources.log.named_topic, settings.range_topics.split()))
-        topics["sonar"] = named or sources.candidates(RANGE) or [sources.topic(RANGE)]
+        found, named = (
+            sources.candidates(RANGE),
+            {each.strip("/") for each in settings.range_topics.split()},
+        )
+        chosen = [each for each in found if each.strip("/") in named]
+        topics["sonar"] = chosen or found or [sources.topic(RANGE)]
     return topics

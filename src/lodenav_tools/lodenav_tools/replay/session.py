@@ -17,7 +17,7 @@ from lodenav_logs.log import Log
 from lodenav_logs.sources import Sources
 from lodenav_logs.tables.marks import read_events
 from lodenav_tools.estimators import ESTIMATORS
-from lodenav_tools.estimators.base import SECTIONS, Estimator, Inputs, sections_for
+from lodenav_tools.estimators.base import SECTIONS, Estimator, Inputs, settings_for
 from lodenav_tools.output_folder import output_folder
 from lodenav_tools.reference import named_reference
 from lodenav_tools.replay import run_folder
@@ -101,15 +101,16 @@ def _run(
 
 
 def _check_estimators(arguments: Arguments, sections: dict[str, Settings]) -> None:
-    model = any(section.values().get("model") for section in sections.values())
-    given = {"map": arguments.map, "model": model, "": True}
+    model = sections["learned_speed"].values()["model"]
+    camera_model = sections["place_recognition"].values()["camera_model"]
+    given = {"map": arguments.map, "model": model, "camera model": camera_model or model, "": True}
     if arguments.motion not in (None, *_MOTIONS):
         raise InputError(f"--motion cannot be '{arguments.motion}'. {suggestion('', _MOTIONS)}")
     for name in [*(arguments.estimators or [""]), *filter(None, [arguments.motion])]:
         if name not in ESTIMATORS:
             raise InputError(f"there is no estimator '{name}'. {suggestion(name, ESTIMATORS)}")
         if not given[needed := ESTIMATORS[name].needs]:
-            raise InputError(f"{name} needs a {needed}: add --{needed}")
+            raise InputError(f"{name} needs a {needed}: add --{needed.split()[-1]}")
     if arguments.cost and not arguments.two_ended:
         raise InputError("--cost needs --final-pose or --fixes")
     for name in arguments.estimators:
@@ -136,8 +137,8 @@ def _read_settings(arguments: Arguments) -> dict[str, Settings]:
         changes = read_config(Path(arguments.config), nodes | dict(SECTIONS))
     for name in ("seed", "model", "calibration", "sensors"):
         if (value := getattr(arguments, name)) is not None:
-            for section in sections_for(name, value):
-                changes[section][name] = value
+            for section, setting in settings_for(name, value):
+                changes[section][setting] = value
     if arguments.cost:
         changes[SECTION]["cost"] = arguments.cost
     # The node has some settings more, which mean nothing to a replay.

@@ -5,17 +5,19 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from lodenav_core import GridMap, Pose
+from lodenav_core import GridMap, Pose, load_map
 from lodenav_core.samples import PlaceMatch, Range
+from lodenav_localization.omni.model import load_omni_model
 from lodenav_localization.omni.recognizer import Recognition
 from lodenav_localization.omni.waypoint_filter import WaypointFilter
 from lodenav_localization.settings import WaypointSettings
+from lodenav_sim.world import find_map
 
 COUNT = 40
 HALL = GridMap(np.pad(np.zeros((24, 400), np.int8), 1, constant_values=100), 0.1, Pose(-0.6, -1.3))
 MODEL = SimpleNamespace(
     waypoints=np.column_stack([np.arange(COUNT), np.zeros(COUNT)]).astype(float),
-    links=np.column_stack([np.arange(COUNT - 1), np.arange(1, COUNT)]),
+    spacing=1.0,
     mount=Pose(),
     gives_heading=False,
 )
@@ -37,6 +39,16 @@ def test_the_mask_is_that_of_figure_4_9():
     mask = filter_._masked(np.ones(COUNT))
     assert mask[20:33] == pytest.approx(expected)
     assert mask[20:7:-1] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("name", ["loop", "office"])
+def test_the_mask_can_pass_from_any_shipped_waypoint_to_its_neighbours(name):
+    model, rng = load_omni_model(f"sim-{name}"), np.random.default_rng(0)
+    filter_ = WaypointFilter(model, load_map(find_map(name)), WaypointSettings(), rng)
+    for index, place in enumerate(model.waypoints):
+        filter_._prediction = index
+        near = np.hypot(*(model.waypoints - place).T) < 3
+        assert filter_._masked(np.ones(len(near)))[near].min() > 0.5
 
 
 def test_a_weight_is_that_of_equation_4_1():

@@ -150,7 +150,7 @@ def circuit(count):
 def test_waypoints_lie_mid_lane_and_whole_laps_are_held_out():
     layout = lay_out(circuit(6), 0.9)
     assert np.abs(np.hypot(*layout.waypoints.T) - 5).max() < 0.15
-    assert 28 <= len(layout.waypoints) <= len(layout.links) <= 40
+    assert 28 <= len(layout.waypoints) <= 40
     assert np.bincount(layout.laps)[:5] == pytest.approx(300, abs=12)
     assert set(layout.laps[layout.held_out]).isdisjoint(layout.laps[~layout.held_out])
     assert 0.1 < layout.held_out.mean() < 0.4
@@ -191,7 +191,7 @@ def test_resnet50_has_the_published_size_and_starts_from_a_weights_file(tmp_path
     [
         ({"format_version": 2}, "this release reads 1"),
         ({"waypoints": [[0, 0]]}, "not those of omni.onnx"),
-        ({"links": [[0, 9999]]}, "'links'"),
+        ({"spacing_m": 0}, "'spacing_m'"),
         ({"confidence": {"temperature": 0}}, "'confidence'"),
         ({"camera": None}, "'width' and 'height'"),
         ({"camera_position": []}, "'camera_position'"),

@@ -10,7 +10,7 @@ import yaml
 from lodenav_core.errors import InputError, suggestion
 from lodenav_core.output import replacing
 from lodenav_core.transform import Vector
-from lodenav_core.yaml_file import read_yaml_mapping
+from lodenav_core.yaml_file import read_versioned_yaml
 
 FORMAT_VERSION = 1
 _SHAPES = {"gyro_bias": (3,), "up": (3,), "hard_iron": (3,), "soft_iron": (3, 3)}
@@ -41,13 +41,7 @@ def save_calibration(calibration: ImuCalibration, path: Path) -> None:
 
 def load_calibration(path: str | Path) -> ImuCalibration:
     """Raises `InputError`, naming the file and key."""
-    document = read_yaml_mapping(Path(path))
-    version = document.pop("format_version", None)
-    if version not in (FORMAT_VERSION, str(FORMAT_VERSION)):
-        raise InputError(
-            f"{path}: 'format_version' is {version}, and this release reads IMU calibrations of "
-            f"version {FORMAT_VERSION}"
-        )
+    document = read_versioned_yaml(Path(path), "IMU calibrations", FORMAT_VERSION)
     try:
         return ImuCalibration(**{key: _checked(key, value) for key, value in document.items()})
     except InputError as error:

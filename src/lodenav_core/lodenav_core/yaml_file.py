@@ -70,6 +70,17 @@ def read_yaml_mapping(path: Path) -> dict[str, Any]:
     return {str(key): value for key, value in document.items()}
 
 
+def read_versioned_yaml(path: Path, kind: str, known: int) -> dict[str, Any]:
+    """The content beside 'format_version'. `kind` names such files, in the plural."""
+    document = read_yaml_mapping(path)
+    if (version := document.pop("format_version", None)) not in (known, str(known)):
+        raise InputError(
+            f"{path}: 'format_version' is {version}, and this release reads {kind} "
+            f"of version {known}"
+        )
+    return document
+
+
 def _without_inner_tabs(line: str) -> str:
     content = line.lstrip(" \t")
     return line.removesuffix(content) + content.replace("\t", " ") if content else ""

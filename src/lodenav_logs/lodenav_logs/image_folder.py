@@ -83,22 +83,15 @@ class ImageFolder(SampleLog):
         return cdr.serialize(cdr.build.compressed_image(record.received, FRAME, data, kind))
 
     def _images(self) -> Iterator[Record]:
-        clock, broken = self._columns.clock(), None
-        for number, cells in self._table.rows():
+        clock = self._columns.clock()
+
+        def parse(cells: list[str]) -> Record:
+            name = cells[self._name_column].strip().replace("\\", "/")
+            return Record(TOPIC, clock(cells), self.path.parent / name)
+
+        for record in self._table.parsed(parse, self.note_loss):
             self.progress = self._table.progress
-            if broken:
-                raise InputError(f"{self.path}, {broken}")
-            try:
-                name = cells[self._name_column].strip().replace("\\", "/")
-                record = Record(TOPIC, clock(cells), self.path.parent / name)
-            except IndexError:
-                broken = f"line {number}: expected {self._table.width} columns, found {len(cells)}"
-            except ValueError as error:
-                broken = f"line {number}: {error}"
-            else:
-                yield record
-        if broken:
-            self.note_loss(f"the last line is incomplete and was skipped ({broken})")
+            yield record
 
     def _note_skipped(self, file: Path, error: InputError) -> None:
         reason = str(error).removeprefix(f"{file}: ")

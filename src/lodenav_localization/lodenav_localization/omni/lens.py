@@ -14,7 +14,7 @@ from lodenav_core.errors import InputError
 from lodenav_core.images import Pixels
 from lodenav_core.output import replacing
 from lodenav_core.settings import Settings, setting
-from lodenav_core.yaml_file import read_yaml_mapping
+from lodenav_core.yaml_file import read_versioned_yaml
 
 FORMAT_VERSION = 1
 PANORAMA_ROWS, PANORAMA_COLUMNS = 32, 128
@@ -109,13 +109,7 @@ def save_lens(lens: Lens, path: Path) -> None:
 
 def load_lens(path: str | Path) -> Lens:
     """Raises `InputError`, naming the file and key."""
-    document = read_yaml_mapping(Path(path))
-    version = document.pop("format_version", None)
-    if version not in (FORMAT_VERSION, str(FORMAT_VERSION)):
-        raise InputError(
-            f"{path}: 'format_version' is {version}, and this release reads camera calibrations "
-            f"of version {FORMAT_VERSION}"
-        )
+    document = read_versioned_yaml(Path(path), "camera calibrations", FORMAT_VERSION)
     try:
         return lens_from(document)
     except InputError as error:

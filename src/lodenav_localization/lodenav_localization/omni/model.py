@@ -6,7 +6,6 @@ from typing import Any
 
 import cv2
 import numpy as np
-from numpy.typing import NDArray
 
 from lodenav_core.errors import InputError
 from lodenav_core.images import Pixels
@@ -38,7 +37,7 @@ class OmniModel:
     mirrored: bool  # turning left moves the panorama's scenery left, not right
     mount: Pose  # the camera on the base
     waypoints: Floats  # rows of x and y
-    links: NDArray[np.intp]  # pairs of waypoints that are next to each other
+    spacing: float  # between them, roughly
     walls: Floats
     confidence: Confidence
     network: Any
@@ -78,13 +77,13 @@ def load_omni_model(name: str | Path) -> OmniModel:
 
 
 def _model(manifest: dict[str, Any], network: Any) -> OmniModel:
-    waypoints, walls, links = (_pairs(manifest, key) for key in ("waypoints", "walls", "links"))
+    waypoints, walls = _pairs(manifest, "waypoints"), _pairs(manifest, "walls")
     if manifest["method"] not in METHODS:
         raise InputError(f"this release has no method '{manifest['method']}'")
     if network.get_outputs()[0].shape[1:2] != [len(waypoints)] or len(waypoints) > MAX_WAYPOINTS:
         raise InputError(f"its {len(waypoints)} waypoints are not those of {NETWORK}")
-    if not ((links >= 0) & (links < len(waypoints))).all():
-        raise InputError("'links' names a waypoint that there is not")
+    if not 0 < (spacing := float(manifest["spacing_m"])) < 1e3:
+        raise InputError("'spacing_m' must be a positive length")
     if (position := _pairs(manifest, "camera_position")).size != 2:
         raise InputError("'camera_position' must be x and y")
     values = {key: float(value) for key, value in dict(manifest["confidence"]).items()}
@@ -98,7 +97,7 @@ def _model(manifest: dict[str, Any], network: Any) -> OmniModel:
         bool(manifest["mirrored"]),
         Pose(*position[0].tolist()),
         waypoints,
-        links.astype(np.intp),
+        spacing,
         walls,
         confidence,
         network,

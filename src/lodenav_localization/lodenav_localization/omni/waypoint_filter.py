@@ -5,7 +5,6 @@ from collections import deque
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
@@ -19,7 +18,7 @@ from lodenav_localization.omni.recognizer import Recognition
 from lodenav_localization.settings import WaypointSettings
 
 _PIXEL = 0.1016  # the thesis's grid: four inches
-_MASK_STEP, _MASK_REACH = 0.1, 11
+_MASK_STEP, _MASK_REACH, _LONGEST_LINK = 0.1, 11, 2.5
 _SIDEWAYS = 0.4  # radians from square, for a sonar to count as looking left or right
 _HEADING_GAIN = 0.2
 
@@ -40,8 +39,11 @@ class WaypointFilter:
         count = min(settings.particles, self._valid_points.n)
         self._first_particles = rng.choice(self._valid_points.data, count, replace=False)
         self._particles = self._first_particles
-        size = len(model.waypoints)
-        self._links = coo_array((np.ones(len(model.links)), model.links.T), (size, size)).tocsr()
+        # The thesis counts waypoints along the hallways. Ours are uneven, so spacings are counted.
+        places = KDTree(model.waypoints / model.spacing)
+        self._links = places.sparse_distance_matrix(
+            places, _LONGEST_LINK, output_type="coo_matrix"
+        ).tocsr()
         self._sides = {side: deque[float](maxlen=settings.sonar_history) for side in (1, -1)}
         self._prediction: int | None = None
         self._estimate: Floats | None = None

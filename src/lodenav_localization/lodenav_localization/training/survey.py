@@ -39,7 +39,6 @@ class Layout:
     waypoints: Floats
     spacing: float
     nearest: Indices  # for each image
-    links: Indices
     laps: Indices  # for each image
     held_out: Flags
     by_lap: bool  # otherwise there was only one, and short stretches of it are held out
@@ -55,18 +54,13 @@ def lay_out(survey: Survey, spacing: float | None) -> Layout:
     nearest = KDTree(waypoints).query(places)[1]
     used, nearest = np.unique(nearest, return_inverse=True)
     steps = survey.steps()
-    pairs = np.column_stack([nearest[:-1], nearest[1:]])[
-        (steps[1:] > 0) & (steps[1:] < 2 * spacing)
-    ]
-    beside = KDTree(waypoints[used]).query_pairs(1.5 * spacing, output_type="ndarray")
-    links = np.unique(np.sort(np.vstack([pairs[pairs[:, 0] != pairs[:, 1]], beside])), axis=0)
     laps = _laps(nearest, np.cumsum(steps) / spacing, survey.logs)
     held_out = _held_out_laps(laps, nearest)
     if not (by_lap := bool(held_out.sum() >= _FEWEST_HELD_OUT)):
         held_out = np.cumsum(steps) / spacing % 4.3 > 3.6
     if min(held_out.sum(), (~held_out).sum()) < 3:
         raise InputError(f"{len(places)} images are too few to train on")
-    return Layout(waypoints[used], spacing, nearest, links, laps, held_out, by_lap)
+    return Layout(waypoints[used], spacing, nearest, laps, held_out, by_lap)
 
 
 def is_mirrored(survey: Survey) -> bool:

@@ -59,7 +59,7 @@ class Trainer:
         self._export(network, folder / NETWORK)
         model = OmniModel(
             *(setup.method, setup.lens, setup.mirrored, setup.mount),
-            *(layout.waypoints, layout.links, setup.walls, Confidence()),
+            *(layout.waypoints, layout.spacing, setup.walls, Confidence()),
             open_network(folder / NETWORK),
         )
         held_out = layout.held_out
@@ -80,7 +80,6 @@ class Trainer:
             **notes,
             "spacing_m": layout.spacing,
             "waypoints": layout.waypoints.round(4).tolist(),
-            "links": layout.links.tolist(),
             "walls": setup.walls.round(3).tolist(),
         }
         write_manifest(folder, KIND, manifest)

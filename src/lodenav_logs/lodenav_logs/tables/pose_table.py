@@ -32,23 +32,16 @@ class PoseTable(SampleLog):
     def records(self, topics: Collection[str] | None = None) -> Iterator[Record]:
         if topics is not None and "/pose" not in topics:
             return
-        clock, broken = self._columns.clock(), None
-        for number, cells in self._table.rows():
+        clock, width = self._columns.clock(), self._table.width
+
+        def parse(cells: list[str]) -> Sample:
+            if len(cells) > width and cells[width].strip():
+                raise ValueError(f"it has more than {width} columns")
+            return self._parse(clock(cells), cells)
+
+        for sample in self._table.parsed(parse, self.note_loss):
             self.progress = self._table.progress
-            if broken:
-                raise InputError(f"{self.path}, {broken}")
-            try:
-                if len(cells) > self._table.width and cells[self._table.width].strip():
-                    raise ValueError(f"it has more than {self._table.width} columns")
-                sample = self._parse(clock(cells), cells)
-            except IndexError:
-                broken = f"line {number}: expected {self._table.width} columns, found {len(cells)}"
-            except ValueError as error:
-                broken = f"line {number}: {error}"
-            else:
-                yield Record("/pose", sample.stamp, [sample])
-        if broken:  # only the last line, which is how a recording that was cut ends
-            self.note_loss(f"the last line is incomplete and was skipped ({broken})")
+            yield Record("/pose", sample.stamp, [sample])
 
 
 def _parser(columns: Columns) -> tuple[str, _Parser]:

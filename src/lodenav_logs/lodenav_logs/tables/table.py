@@ -3,9 +3,10 @@
 import csv
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import dropwhile, islice, repeat
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
@@ -25,6 +26,8 @@ _BRACKETED = re.compile(r"\s+(?=[(\[])")
 
 Line = tuple[int, str, float]  # its number, its text, and the share of the file read
 
+_T = TypeVar("_T")
+
 
 class NotATableError(InputError):
     pass
@@ -32,7 +35,7 @@ class NotATableError(InputError):
 
 class Table:
     def __init__(self, file: TextFile, path: Path, fewest_numbers: int = 3) -> None:
-        self._file = file
+        self._file, self._path = file, path
         self.fewest_numbers = fewest_numbers  # in a row, and so of known names in the header
         self.progress = 0.0
         head = [(number, line) for number, line, _ in islice(file.lines(), LINES_TO_SURVEY)]
@@ -51,6 +54,25 @@ class Table:
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Each row's line number and cells, with decimal points."""
         return self.rows_of(self._file.lines())
+
+    def parsed(
+        self, parse: Callable[[list[str]], _T], note_loss: Callable[[str], None]
+    ) -> Iterator[_T]:
+        """Only the last row may be broken, which is how a recording that was cut ends."""
+        broken = None
+        for number, cells in self.rows():
+            if broken:
+                raise InputError(f"{self._path}, {broken}")
+            try:
+                row = parse(cells)
+            except IndexError:
+                broken = f"line {number}: expected {self.width} columns, found {len(cells)}"
+            except ValueError as error:
+                broken = f"line {number}: {error}"
+            else:
+                yield row
+        if broken:
+            note_loss(f"the last line is incomplete and was skipped ({broken})")
 
     def batches(self) -> Iterator[list[Line]]:
         """The lines from the first row on, for `numbers` or else `rows_of`."""

@@ -19,7 +19,7 @@
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
-  <!-- From pip: numba, onnxruntime; for training, onnx, scikit-learn and torch -->
+  <!-- From pip: numba, onnxruntime; for training, onnx and torch -->
   <export>
     <build_type>ament_python</build_type>
   </export>

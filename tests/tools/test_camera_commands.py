@@ -4,10 +4,12 @@ import shutil
 import numpy as np
 import pytest
 import torch
+from sklearn.svm import LinearSVC
 
 from lodenav_core import InputError
 from lodenav_localization.omni.lens import load_lens
 from lodenav_localization.omni.model import SHIPPED, load_omni_model
+from lodenav_localization.training import thesis
 from lodenav_localization.training.resnet50 import ResNet50
 from lodenav_localization.training.ring_net import _joined, _Joining
 from lodenav_localization.training.survey import Survey, is_mirrored, lay_out
@@ -57,7 +59,7 @@ def test_calibrate_train_from_the_laser_and_replay(laps, tmp_path, capsys):
 
 def test_the_svm_serves_waypoint_and_is_refused_by_mcl(laps, tmp_path, capsys):
     options = ["--reference", "/sim/true_pose", "--map", LOOP]
-    model = ["--method", "svm", "--spacing", 0.9, "--effort", 0.01, "--out", tmp_path / "m"]
+    model = ["--method", "svm", "--spacing", 0.9, "--effort", 0.3, "--out", tmp_path / "m"]
     assert lodenav(capsys, "train", "omni", *laps, *options, *model).code == 0
     options += ["--model", tmp_path / "m"]
     metrics = replay(
@@ -160,6 +162,17 @@ def test_the_panoramas_direction_is_read_from_the_turns():
     survey = circuit(1)
     assert not is_mirrored(survey)
     assert is_mirrored(Survey(survey.views[:, :, ::-1], survey.poses, survey.logs))
+
+
+def test_the_svm_is_the_one_that_scikit_learn_finds(monkeypatch):
+    monkeypatch.setattr(thesis, "ROTATIONS", (0,))
+    rng, labels = np.random.default_rng(0), np.arange(90) % 3
+    views = rng.integers(0, 200, (90, 4, 4, 1), np.uint8)
+    views[np.arange(90), labels, 0] += 50
+    pixels = views.reshape(90, -1) / 255
+    peer = LinearSVC(intercept_scaling=100, tol=1e-8).fit(pixels, labels).decision_function(pixels)
+    network = thesis.fit_svm(views, labels, 3, 1.0, lambda _: None)
+    assert network(torch.tensor(views).float()).detach().numpy() == pytest.approx(peer, abs=0.02)
 
 
 def test_the_joined_edges_have_the_right_derivative():

@@ -43,7 +43,7 @@ class ResNet50(nn.Module):
         colours = (views.flip(3) / 255 - torch.tensor(_IMAGENET_MEAN)) / torch.tensor(
             _IMAGENET_DEVIATION
         )
-        features = self.bn1(self.conv1(colours.permute(0, 3, 1, 2))).relu()
+        features = self.bn1(self.conv1(colours.permute(0, 3, 1, 2).contiguous())).relu()
         features = nn.functional.max_pool2d(features, 3, 2, 1)
         features = self.layer4(self.layer3(self.layer2(self.layer1(features))))
         return self.fc(features.mean(dim=(2, 3)))

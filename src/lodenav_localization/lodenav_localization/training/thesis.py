@@ -1,7 +1,9 @@
 """The thesis's two classifiers, which learn from one image for each pass of a waypoint."""
 
-import warnings
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
+from itertools import count
+from typing import Any
 
 import cv2
 import numpy as np
@@ -12,7 +14,7 @@ from lodenav_core.images import Pixels
 from lodenav_localization.training.survey import Indices, Layout, Survey
 
 ROTATIONS = (2, 4, 6, 354, 356, 358, *range(0, 360, 30))
-_MAX_SVM_IMAGES = 30_000  # with rotations; its solver holds them all, at 55 kB each
+_MAX_SVM_IMAGES, _SVM_STEPS = 50_000, 300  # with rotations, and all in memory at once
 _BATCH = 16  # the thesis's 85 would take 7 GB
 _EPOCHS = 6
 _BRIGHTNESS = 0.05
@@ -26,24 +28,41 @@ def passes(survey: Survey, layout: Layout, rows: Indices) -> Indices:
     return rows[[run[distances[run].argmin()] for run in runs]]
 
 
-def fit_svm(views: Pixels, labels: Indices, classes: int, effort: float, seed: int) -> nn.Module:
-    from sklearn.svm import LinearSVC
+def fit_svm(
+    views: Pixels, labels: Indices, classes: int, effort: float, show: Callable[[float], None]
+) -> nn.Module:
+    """One against the rest, with the squared hinge loss and C = 1.
 
-    order = np.random.default_rng(seed).permutation(len(views) * len(ROTATIONS))
-    images, turns = np.divmod(
-        order[: max(int(_MAX_SVM_IMAGES * effort), len(views))], len(ROTATIONS)
+    That is scikit-learn's LinearSVC, whose solver takes many times longer on dense images.
+    """
+    order = torch.randperm(len(views) * len(ROTATIONS))[:_MAX_SVM_IMAGES].numpy()
+    images, turns = np.divmod(order, len(ROTATIONS))
+    pixels = torch.from_numpy(_rotated(views[images], turns)).flatten(1) / 255
+    mean = pixels.mean(dim=0)
+    pixels -= mean
+    sides = 2.0 * nn.functional.one_hot(torch.from_numpy(labels[images]), classes) - 1
+    layer, steps, done = nn.Linear(len(mean), classes), math.ceil(_SVM_STEPS * effort), count(1)
+    nn.init.zeros_(layer.weight)
+    nn.init.constant_(layer.bias, -1.0)
+    solver: Any = torch.optim.LBFGS(
+        layer.parameters(),
+        max_iter=steps,
+        max_eval=steps,
+        history_size=20,
+        line_search_fn="strong_wolfe",
     )
-    pixels = _rotated(views[images], turns).reshape(len(images), -1) / np.float32(255)
-    mean = pixels.mean(axis=0)
-    with warnings.catch_warnings(action="ignore"):  # that it could go on improving
-        machine = LinearSVC(C=1.0, dual=True, tol=0.1, max_iter=200, random_state=seed)
-        machine.fit(pixels - mean, labels[images])
-    weights, biases = np.zeros((classes, len(mean))), np.full(classes, -10.0)
-    sides = np.array([-1, 1]) if len(machine.classes_) == 2 else np.ones(1)  # two share one plane
-    weights[machine.classes_] = sides[:, None] * machine.coef_ / 255
-    biases[machine.classes_] = sides * (machine.intercept_ - machine.coef_ @ mean)
-    layer = nn.Linear(len(mean), classes)
-    layer.load_state_dict({"weight": torch.tensor(weights), "bias": torch.tensor(biases)})
+
+    def cost() -> Tensor:
+        solver.zero_grad()
+        total = layer.weight.square().sum() / 2 + (1 - sides * layer(pixels)).relu().square().sum()
+        total.backward()
+        show(min(next(done) / steps, 1))
+        return total
+
+    solver.step(cost)
+    with torch.no_grad():  # so that it takes grey levels
+        layer.bias.sub_(layer.weight @ mean)
+        layer.weight.div_(255)
     return nn.Sequential(nn.Flatten(), layer)
 
 

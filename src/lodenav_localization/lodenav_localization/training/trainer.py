@@ -99,7 +99,8 @@ class Trainer:
             rows = thesis.passes(survey, layout, rows)
             views, labels = survey.views[rows], layout.nearest[rows]
             if setup.method == "svm":
-                return thesis.fit_svm(views, labels, count, setup.effort, setup.seed)
+                with self.progress(label) as show:
+                    return thesis.fit_svm(views, labels, count, setup.effort, show)
             if network is None:
                 network = ResNet50(count)
                 if setup.weights:

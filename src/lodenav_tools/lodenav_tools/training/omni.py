@@ -98,10 +98,8 @@ def _check(arguments: Arguments) -> None:
         raise InputError(
             f"give one --reference for all {len(arguments.logs)} logs, or one for each"
         )
-    if not all(map(importlib.util.find_spec, ("torch", "onnx", "sklearn"))):
-        raise InputError(
-            "training needs PyTorch, ONNX and scikit-learn: install Lodenav's `train` extra"
-        )
+    if not all(map(importlib.util.find_spec, ("torch", "onnx"))):
+        raise InputError("training needs PyTorch and ONNX: install Lodenav's `train` extra")
 
 
 def _read(arguments: Arguments, grid: GridMap | None) -> SurveyReader:

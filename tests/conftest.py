@@ -11,6 +11,9 @@ os.environ["ROS_DOMAIN_ID"] = str(10 + os.getpid() % 90)
 for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER", "FASTRTPS_DEFAULT_PROFILES_FILE"):
     os.environ.pop(name, None)
 
+# Tests run side by side, and idle threads of one would spin on the cores of the others.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
 settings.register_profile(
     "quick",
     derandomize=True,

@@ -12,6 +12,7 @@ import subprocess
 import sys
 import sysconfig
 from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from layout import PYTHON_NAME, ROOT, Layout
@@ -32,10 +33,13 @@ def prepare(layout: Layout, *, with_test_tools: bool, with_training: bool) -> No
             fcntl.flock(lock, fcntl.LOCK_EX)
         _ensure(layout, "environment", _requirement_files(layout), _create_environment)
         _ensure(layout, "workspace", _build_inputs(), _build_workspace)
-        if with_training:
-            _ensure(layout, "training", [REQUIREMENTS / "train.txt"], _install_training)
-        if with_test_tools:
-            _ensure(layout, "test-tools", [REQUIREMENTS / "test.txt"], _install_test_tools)
+        with ThreadPoolExecutor(1) as beside:  # each takes a minute or two of one core
+            compiling = beside.submit(_ensure, layout, "compiled", _build_inputs(), _compile)
+            if with_training:
+                _ensure(layout, "training", [REQUIREMENTS / "train.txt"], _install_training)
+            if with_test_tools:
+                _ensure(layout, "test-tools", [REQUIREMENTS / "test.txt"], _install_test_tools)
+            compiling.result()
 
 
 def _ensure(
@@ -101,7 +105,8 @@ def _create_environment(layout: Layout) -> None:
 def _install_training(layout: Layout) -> None:
     _say("Installing PyTorch for training (once, and large)")
     pins = [f"--constraint={file}" for file in _requirement_files(layout)]
-    _run(layout, [layout.python, "-m", "pip", "install", *pins, "-r", REQUIREMENTS / "train.txt"])
+    command: list[str | Path] = [layout.python, "-m", "pip", "install", "--no-compile", *pins]
+    _run(layout, [*command, "-r", REQUIREMENTS / "train.txt"])
 
 
 def _install_test_tools(layout: Layout) -> None:
@@ -162,6 +167,9 @@ def _build_workspace(layout: Layout) -> None:
     sources = [package for package in packages if (package / "setup.py").exists()]
     folders = [*sources, built, *(layout.colcon / "build" / each.name for each in sources)]
     (layout.site_packages / "lodenav.pth").write_text("".join(f"{path}\n" for path in folders))
+
+
+def _compile(layout: Layout) -> None:
     _say("Compiling the hot loops")
     _run(layout, [layout.python, "-m", "lodenav_tools.warm_up"])
 

@@ -33,9 +33,9 @@ class Fused:
     def fit(self, pose: Pose) -> float | None:
         if (judge := self._judge) is None:
             return None if self.sonar_only else 0.5
-        fit = judge.fit(pose)
         if self.tracking and self.camera and self.camera.excused and judge is self.camera:
             return None
+        fit = judge.fit(pose)
         if fit and self.camera and judge is self.laser and not self.tracking:
             return fit - _CAMERA_SAY * (1 - self.camera.fit(pose))
         return fit

@@ -5,9 +5,8 @@ from typing import Annotated
 
 import typer
 
-from lodenav_core.errors import InputError
 from lodenav_tools.commands.options import Json, Overwrite
-from lodenav_tools.output_folder import unused
+from lodenav_tools.output_folder import require_new, unused
 from lodenav_tools.terminal import print_json, printable
 
 Place = Annotated[tuple[float, float], typer.Option(metavar="X Y", help="In metres.")]
@@ -34,8 +33,8 @@ def plan(
     from lodenav_sim.world import find_map
 
     out = out if out or as_json else unused(Path("plan.png"), overwrite)
-    if out and out.exists() and not overwrite:
-        raise InputError(f"{out} exists. Choose another --out, or add --overwrite.")
+    if out:
+        require_new(out, overwrite=overwrite)
     grid = load_map(find_map(map_name))
     route = plan_route(grid, start, goal, radius, clearance)
     if out:

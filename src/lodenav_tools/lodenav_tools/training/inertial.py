@@ -1,8 +1,6 @@
 """`lodenav train inertial`, from checked arguments to a finished folder."""
 
-import importlib.util
 import math
-import shutil
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -18,6 +16,11 @@ from lodenav_tools.output_folder import output_folder
 from lodenav_tools.replay.run_folder import collected_warnings
 from lodenav_tools.report.page import Page
 from lodenav_tools.terminal import progress
+from lodenav_tools.training.command import (
+    check_effort_and_seed,
+    checkpoints_beside,
+    require_packages,
+)
 from lodenav_tools.training.drives import load_drives
 
 if TYPE_CHECKING:
@@ -41,22 +44,18 @@ def train(
 ) -> "Training":
     for method in set(methods) - set(METHODS):
         raise InputError(f"there is no method '{method}'. {suggestion(method, METHODS)}")
-    if not (0 < effort <= 100 and 0 <= seed < 2**31):
-        raise InputError("--effort must be above 0 and at most 100, and --seed 0 or more")
-    for package in ("torch", "onnx", *["sklearn"] * ("forest" in methods)):
-        if not importlib.util.find_spec(package):
-            raise InputError(f"training needs {package}: install Lodenav's `train` extra")
+    check_effort_and_seed(effort, seed)
+    require_packages(("torch", "onnx", *["sklearn"] * ("forest" in methods)))
     from lodenav_inertial.training.trainer import Trainer
 
-    checkpoints = out.resolve().with_name(f".{out.resolve().name}.checkpoints")
     with (
+        checkpoints_beside(out) as checkpoints,
         collected_warnings() as warnings,
         output_folder(out, overwrite=overwrite, ours=_ENTRIES) as folder,
     ):
         trainer = Trainer(load_drives(logs, references, topics), effort, seed)
         training = trainer.train(methods, folder, checkpoints, progress)
         _write_report(folder / "report.html", training, warnings)
-    shutil.rmtree(checkpoints, ignore_errors=True)
     return training
 
 

@@ -1,8 +1,6 @@
 """`lodenav train omni`, from checked arguments to a finished folder."""
 
-import importlib.util
 import math
-import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -23,6 +21,11 @@ from lodenav_tools.output_folder import output_folder
 from lodenav_tools.replay.run_folder import collected_warnings
 from lodenav_tools.terminal import progress
 from lodenav_tools.training.camera import calibrate
+from lodenav_tools.training.command import (
+    check_effort_and_seed,
+    checkpoints_beside,
+    require_packages,
+)
 from lodenav_tools.training.omni_report import write_report
 from lodenav_tools.training.surveys import SurveyReader
 
@@ -52,8 +55,8 @@ def train(arguments: Arguments, out: Path, *, overwrite: bool) -> dict[str, Any]
 
     if arguments.weights:
         ResNet50(1).start_from(arguments.weights)  # a wrong file is found before the logs are read
-    checkpoints = out.resolve().with_name(f".{out.resolve().name}.checkpoints")
     with (
+        checkpoints_beside(out) as checkpoints,
         collected_warnings() as warnings,
         output_folder(out, overwrite=overwrite, ours=_ENTRIES) as folder,
     ):
@@ -79,7 +82,6 @@ def train(arguments: Arguments, out: Path, *, overwrite: bool) -> dict[str, Any]
         notes = {"laps": int(layout.laps[-1]) + 1, "trained_on": reader.notes}
         manifest, validation = trainer.train(folder, notes)
         write_report(folder / "report.html", manifest, validation, grid, warnings)
-    shutil.rmtree(checkpoints, ignore_errors=True)
     return manifest
 
 
@@ -88,8 +90,7 @@ def _check(arguments: Arguments) -> None:
         raise InputError(f"there is no method '{method}'. {suggestion(method, METHODS)}")
     if arguments.weights and method != "resnet50":
         raise InputError("--weights is for --method resnet50")
-    if not (0 < arguments.effort <= 100 and 0 <= arguments.seed < 2**31):
-        raise InputError("--effort must be above 0 and at most 100, and --seed 0 or more")
+    check_effort_and_seed(arguments.effort, arguments.seed)
     if arguments.spacing is not None and not 0.02 <= arguments.spacing <= 20:
         raise InputError("--spacing must be from 0.02 to 20 m")
     if not math.hypot(*arguments.camera_position or ()) < 10:
@@ -98,8 +99,7 @@ def _check(arguments: Arguments) -> None:
         raise InputError(
             f"give one --reference for all {len(arguments.logs)} logs, or one for each"
         )
-    if not all(map(importlib.util.find_spec, ("torch", "onnx"))):
-        raise InputError("training needs PyTorch and ONNX: install Lodenav's `train` extra")
+    require_packages(("torch", "onnx"))
 
 
 def _read(arguments: Arguments, grid: GridMap | None) -> SurveyReader:

@@ -1,0 +1,1 @@
+"""Named places, typed and spoken commands, and spoken status."""

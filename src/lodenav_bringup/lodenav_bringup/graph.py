@@ -76,5 +76,10 @@ def flag(arguments: Arguments, name: str) -> bool:
     return word in ("true", "1")
 
 
+def words(arguments: Arguments, name: str) -> list[str]:
+    """Of a list written as "a b", "a,b" or "[a, b]". One that was not given is empty."""
+    return arguments.get(name, "").strip("[]").replace(",", " ").split()
+
+
 def file_path(arguments: Arguments, name: str) -> str:
     return str(Path(arguments[name]).expanduser().absolute())

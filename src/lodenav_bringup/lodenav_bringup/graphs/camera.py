@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from lodenav_bringup.graph import Arguments, Parameters, file_path
+from lodenav_bringup.graph import Arguments, Parameters, file_path, words
 from lodenav_core.errors import InputError
 from lodenav_core.map_file import load_map
 from lodenav_localization.omni.model import load_omni_model
@@ -24,7 +24,7 @@ def set_up_sensors(arguments: Arguments, parameters: Parameters) -> None:
     localizer, camera = parameters["amcl"], parameters["place_recognition"]
     for name in ("range_topics", "sensors"):
         if name in arguments:
-            localizer[name] = " ".join(arguments[name].strip("[]").replace(",", " ").split())
+            localizer[name] = " ".join(words(arguments, name))
     if "image_topic" in arguments:
         camera["image_topic"] = arguments["image_topic"]
     if model := arguments.get("camera_model"):

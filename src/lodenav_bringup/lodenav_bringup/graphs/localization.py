@@ -1,6 +1,6 @@
 """Localization on a map, live or from a log."""
 
-from lodenav_bringup.graph import Arguments, Graph, Parameters, file_path, number
+from lodenav_bringup.graph import Arguments, Graph, Parameters, file_path, number, words
 from lodenav_bringup.graphs.camera import SENSOR_ARGUMENTS, set_up_sensors
 from lodenav_bringup.graphs.kinds import LOCALIZER, MAP_SERVER, PLACE_RECOGNITION, PLAYER
 from lodenav_bringup.graphs.timing import (
@@ -31,7 +31,7 @@ def set_up_localization(arguments: Arguments, parameters: Parameters) -> None:
     if "scan_topic" in arguments:
         localizer["scan_topic"] = arguments["scan_topic"]
     if "initial_pose" in arguments:
-        values = arguments["initial_pose"].strip("[]").replace(",", " ").split()
+        values = words(arguments, "initial_pose")
         if len(values) != 3:
             raise InputError(f"'initial_pose' must be 'X Y YAW', not '{arguments['initial_pose']}'")
         localizer["set_initial_pose"] = True

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from pathlib import Path
 
-from lodenav_bringup.graph import Arguments, Graph, NodeKind, Parameters, file_path
+from lodenav_bringup.graph import Arguments, Graph, NodeKind, Parameters, file_path, words
 from lodenav_bringup.graphs.camera import CAMERA_MODEL_ARGUMENT
 from lodenav_bringup.graphs.kinds import NAVIGATOR, SAFETY
 from lodenav_bringup.robot_devices import DRIVER_NODES, MOUNTS, describe_devices, set_up_devices
@@ -30,7 +30,7 @@ def _robot(arguments: Arguments, parameters: Parameters) -> None:
         raise InputError("the robot's file is needed: add robot:=FILE.yaml")
     path = Path(file_path(arguments, "robot"))
     robot = read_robot(path)
-    external = _external(robot, arguments.get("external", ""))
+    external = _external(robot, set(words(arguments, "external")))
     try:
         running = _choose_nodes(robot, external)
         for name, described in _described(robot).items():
@@ -46,8 +46,7 @@ def _robot(arguments: Arguments, parameters: Parameters) -> None:
         raise InputError("'use_sim_time' is not for a real robot, whose timeouts must keep running")
 
 
-def _external(robot: Robot, given: str) -> set[str]:
-    names = set(given.strip("[]").replace(",", " ").split())
+def _external(robot: Robot, names: set[str]) -> set[str]:
     for name in names - robot.parts.keys():
         raise InputError(f"this robot has no '{name}'. {suggestion(name, robot.parts)}")
     return names | {name for name, part in robot.parts.items() if part.driver == EXTERNAL}

@@ -4,8 +4,9 @@ import json
 from pathlib import Path
 from typing import Any
 
-from lodenav_core.errors import InputError
+from lodenav_core.errors import InputError, naming
 from lodenav_core.text import decode, open_binary
+from lodenav_core.versions import check_version
 
 MANIFEST = "model.json"
 FORMAT_VERSION = 1
@@ -36,14 +37,11 @@ def read_manifest(folder: Path, kind: str) -> dict[str, Any]:
         manifest = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid JSON: {error}") from None
-    version = manifest.get("format_version") if isinstance(manifest, dict) else None
-    if version != FORMAT_VERSION:
-        raise InputError(
-            f"{path}: 'format_version' is {version}, and this release reads {FORMAT_VERSION}"
-        )
+    with naming(path):
+        check_version(manifest if isinstance(manifest, dict) else {}, "models", FORMAT_VERSION)
     if manifest.get("kind") != kind:
         raise InputError(f"{path}: this is a model of kind '{manifest.get('kind')}', not '{kind}'")
-    return manifest
+    return dict(manifest)
 
 
 def write_manifest(folder: Path, kind: str, content: dict[str, Any]) -> None:

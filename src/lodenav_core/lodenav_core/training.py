@@ -4,7 +4,7 @@ import logging
 import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Protocol
 
@@ -17,6 +17,9 @@ from lodenav_core.output import replacing
 _logger = logging.getLogger(__name__)
 
 _CHECKPOINT_SECONDS = 15
+
+# Given a label, it opens a display, and yields a function to call with the share done.
+Progress = Callable[[str], AbstractContextManager[Callable[[float], None]]]
 
 
 class Lessons(Protocol):

@@ -7,8 +7,9 @@ from typing import Any
 
 import yaml
 
-from lodenav_core.errors import InputError
+from lodenav_core.errors import InputError, naming
 from lodenav_core.text import decode, open_binary
+from lodenav_core.versions import check_version
 
 MAX_YAML_CHARACTERS = 1_000_000
 _MAX_VALUES = 200_000
@@ -73,11 +74,9 @@ def read_yaml_mapping(path: Path) -> dict[str, Any]:
 def read_versioned_yaml(path: Path, kind: str, known: int) -> dict[str, Any]:
     """The content beside 'format_version'. `kind` names such files, in the plural."""
     document = read_yaml_mapping(path)
-    if (version := document.pop("format_version", None)) not in (known, str(known)):
-        raise InputError(
-            f"{path}: 'format_version' is {version}, and this release reads {kind} "
-            f"of version {known}"
-        )
+    with naming(path):
+        check_version(document, kind, known)
+    del document["format_version"]
     return document
 
 

@@ -141,3 +141,18 @@ def test_acceleration_and_jerk_stay_limited_and_the_target_is_met(targets):
     assert np.abs(np.diff(speeds)).max() / 0.05 <= limits.max_acceleration + 1e-6
     assert np.abs(np.diff(speeds, 2)).max() / 0.05**2 <= limits.max_jerk + 1e-5
     assert speeds[-1] == targets[-1][0]
+
+
+@pytest.mark.parametrize("source", ["auto", "manual"])
+def test_after_a_halt_a_source_is_ignored_until_it_sends_zero_or_pauses(source):
+    def run(ticks, velocity):
+        return rig.run(ticks, **{"auto": None, source: velocity}).velocity
+
+    rig = Rig()
+    for letting_go in (lambda: run(1, STOP), lambda: run(6, None)):
+        assert run(1, GO) == GO
+        rig.guard.halt(rig.now)
+        assert rig.guard.decide(rig.now).velocity == STOP
+        assert {run(1, GO) for _ in range(100)} == {STOP}
+        letting_go()
+    assert run(1, GO) == GO

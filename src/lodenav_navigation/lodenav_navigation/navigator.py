@@ -102,14 +102,23 @@ class Navigator:
         """The base was told this, and not what `control` asked for."""
         self._smoother.restart_from(velocity)
 
-    def control(self, stamp: int, *, localized: bool = True, paused: bool = False) -> Velocity:
-        """Call it every `PERIOD`. While `paused`, the goal is kept and no time counts."""
+    def control(
+        self, stamp: int, *, localized: bool = True, paused: bool = False, missing: str = ""
+    ) -> Velocity:
+        """Call it every `PERIOD`. While `paused`, the goal is kept and no time counts.
+
+        `missing` is something without which the base may not move. It is waited for as a pose is.
+        """
         elapsed = PERIOD if self._stamp is None else (stamp - self._stamp) / SECOND
         self._stamp, seconds, settings = stamp, min(max(elapsed, 0.001), 4 * PERIOD), self.settings
         pose = self._surroundings.latest(settings.global_frame_id, settings.base_frame_id)
         self.pose, target = pose if localized else None, Velocity()
         if self._trip and paused:
             self.activity = "paused"
+        elif self._trip and missing and self.pose:
+            self._wait(
+                self._trip, seconds, f"waiting for {missing}", f"the robot was without {missing}"
+            )
         elif self._trip:
             target = self._drive(self._trip, stamp, seconds)
         return self._smoother.approach(target, seconds, settings)

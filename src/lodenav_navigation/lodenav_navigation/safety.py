@@ -52,6 +52,7 @@ class SafetyGuard:
         self._latched = False
         self._manual: _Command | None = None
         self._autonomous: _Command | None = None
+        self._halted: dict[bool, int] = {}  # by `manual`: when it was last told, or ignored
         self._localized = False
         self._pose_stamp: int | None = None
         self._moving = Velocity()
@@ -60,6 +61,9 @@ class SafetyGuard:
         self._surroundings.add(sample)
 
     def command(self, stamp: int, velocity: Velocity, *, manual: bool) -> None:
+        halted = self._halted.pop(manual, None)
+        if any(velocity) and _is_fresh(halted, stamp, self.settings.command_timeout):
+            self._halted[manual], velocity = stamp, Velocity()
         command = _Command(stamp, velocity if math.isfinite(sum(velocity)) else Velocity())
         self._manual, self._autonomous = (command, None) if manual else (self._manual, command)
 
@@ -68,6 +72,12 @@ class SafetyGuard:
 
     def pose_arrived(self, stamp: int) -> None:
         self._pose_stamp = stamp
+
+    def halt(self, stamp: int) -> None:
+        """Each source of commands counts again once it has sent zero, or has gone silent."""
+        self._halted = {True: stamp, False: stamp}
+        self._autonomous = None
+        self._manual = self._manual and self._manual._replace(velocity=Velocity())
 
     def emergency_stop(self) -> None:
         self._latched = True

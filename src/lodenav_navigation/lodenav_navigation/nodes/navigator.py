@@ -9,7 +9,7 @@ from nav_msgs.msg import OccupancyGrid, Path
 from rclpy.action import ActionServer, CancelResponse
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.task import Future
-from std_msgs.msg import Bool, String
+from std_msgs.msg import Bool, Empty, String
 
 from lodenav_core import from_messages
 from lodenav_core.errors import InputError
@@ -17,6 +17,7 @@ from lodenav_core.pose import Pose
 from lodenav_core.robot import Velocity
 from lodenav_core.transform import Transform
 from lodenav_navigation.navigator import PERIOD, Navigator, Phase
+from lodenav_navigation.nodes.latch import SharedLatch
 from lodenav_navigation.nodes.senses import listen_to_senses
 from lodenav_navigation.safety import Mode
 from lodenav_navigation.settings import NavigatorSettings
@@ -28,6 +29,7 @@ from lodenav_ros.spin import run_node
 from lodenav_ros.velocity import VelocityPublisher, listen_to_velocity
 
 _STEPS_PER_REPORT = 10
+_SILENT_STEPS = 10  # without `cmd_vel`, after which the safety node is taken to be gone
 
 
 class NavigatorNode(LodenavNode[NavigatorSettings]):
@@ -37,7 +39,8 @@ class NavigatorNode(LodenavNode[NavigatorSettings]):
         settings, stamped = self.settings, self.settings.enable_stamped_cmd_vel
         self._navigator = Navigator(settings)
         self._has_map = self._localized = self._driving = False
-        self._mode, self._steps = "", 0
+        self._mode, self._fault, self._steps = "", "", 0
+        self._base_commanded = 0  # at which step
         self._asked: deque[Velocity] = deque([Velocity()], maxlen=4)
         self._action: tuple[Any, Future] | None = None
         self._out = VelocityPublisher(self, "cmd_vel_nav", settings.base_frame_id, stamped=stamped)
@@ -45,6 +48,9 @@ class NavigatorNode(LodenavNode[NavigatorSettings]):
         self.create_subscription(OccupancyGrid, self.settings.map_topic, self._on_map, qos.LATCHED)
         self.create_subscription(Bool, "localized", self._on_localized, qos.LATCHED)
         self.create_subscription(String, "drive_mode", self._on_mode, qos.LATCHED)
+        self.create_subscription(String, "drive_fault", self._on_fault, qos.LATCHED)
+        self.create_subscription(Empty, "halt", self._on_halt, qos.RELIABLE)
+        self._latch = SharedLatch(self, lambda latched: self._latch.share(latched))
         self.create_subscription(PoseStamped, "goal_pose", lambda m: self._begin(m), qos.RELIABLE)
         listen_to_senses(self, settings, self._navigator.add)
         listen_to_velocity(self, "cmd_vel", self._on_base_command, stamped=stamped)
@@ -93,7 +99,17 @@ class NavigatorNode(LodenavNode[NavigatorSettings]):
         if self._mode == Mode.EMERGENCY_STOP:  # a release must never set the robot off again
             self._navigator.stop("emergency stop")
 
+    def _on_fault(self, message: String) -> None:
+        self._fault = message.data
+
+    def _on_halt(self, _: Empty) -> None:
+        self._navigator.stop("halted")
+        self._navigator.overruled(Velocity())
+        self._ask(self.now(), Velocity())
+        self._end_action("halted")
+
     def _on_base_command(self, velocity: Velocity) -> None:
+        self._base_commanded = self._steps
         if velocity not in self._asked:
             self._navigator.overruled(velocity)
 
@@ -119,13 +135,12 @@ class NavigatorNode(LodenavNode[NavigatorSettings]):
         if not reason:
             self._action = handle, (ended := Future())
             reason = await ended
-        (
-            handle.canceled
-            if handle.is_cancel_requested
-            else handle.abort
-            if reason
-            else handle.succeed
-        )()
+        if handle.is_cancel_requested:
+            handle.canceled()
+        elif reason:
+            handle.abort()
+        else:
+            handle.succeed()
         return Navigate.Result(reason=reason)
 
     def _end_action(self, reason: str) -> None:
@@ -138,18 +153,26 @@ class NavigatorNode(LodenavNode[NavigatorSettings]):
         if self._action and self._action[0].is_cancel_requested:
             navigator.stop("cancelled")
         velocity = navigator.control(
-            now, localized=self._localized, paused=self._mode == Mode.MANUAL
+            now, localized=self._localized, paused=self._mode == Mode.MANUAL, missing=self._missing
         )
         driving = navigator.phase == Phase.DRIVING
-        if driving or self._asked[-1] != Velocity():
-            self._asked.append(velocity)
-            self._out.send(now, velocity)
+        if driving or set(self._asked) != {Velocity()}:  # a stop is sent more than once
+            self._ask(now, velocity)
         self._steps += 1
         if driving != self._driving or (driving and self._steps % _STEPS_PER_REPORT == 0):
             self._report(now)
         self._driving = driving
         if not driving:
             self._end_action("" if navigator.phase == Phase.ARRIVED else navigator.activity)
+
+    @property
+    def _missing(self) -> str:
+        silent = self._mode and self._steps - self._base_commanded > _SILENT_STEPS
+        return "the safety node" if silent else self._fault
+
+    def _ask(self, now: int, velocity: Velocity) -> None:
+        self._asked.append(velocity)
+        self._out.send(now, velocity)
 
     def _report(self, now: int) -> None:
         navigator, frame = self._navigator, self.settings.global_frame_id

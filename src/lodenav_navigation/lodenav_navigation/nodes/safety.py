@@ -3,13 +3,15 @@
 from typing import Any
 
 from geometry_msgs.msg import PoseWithCovarianceStamped
-from std_msgs.msg import Bool, String
+from std_msgs.msg import Bool, Empty, String
 from std_srvs.srv import Trigger
 
 from lodenav_core.from_messages import stamp_from
 from lodenav_core.robot import Velocity
+from lodenav_core.samples import Sample, Scan
 from lodenav_core.stamps import SECOND
 from lodenav_navigation.navigator import PERIOD
+from lodenav_navigation.nodes.latch import SharedLatch
 from lodenav_navigation.nodes.senses import listen_to_senses
 from lodenav_navigation.safety import Decision, Mode, SafetyGuard
 from lodenav_navigation.settings import SafetySettings
@@ -31,6 +33,9 @@ class SafetyNode(LodenavNode[SafetySettings]):
         self._pressed = False
         self._base = VelocityPublisher(self, "cmd_vel", settings.base_frame_id, stamped=stamped)
         self._mode = self.create_publisher(String, "drive_mode", qos.LATCHED)
+        self._fault = self.create_publisher(String, "drive_fault", qos.LATCHED)
+        self._latch = SharedLatch(self, self._stop_if)
+        self.create_subscription(Empty, "halt", self._on_halt, qos.RELIABLE)
         # Once for each kind of publisher, so that a stop from before this node began counts too.
         for profile in (qos.LATCHED_STREAM, qos.RELIABLE, qos.SENSOR):
             self.create_subscription(Bool, "emergency_stop", self._on_emergency_stop, profile)
@@ -44,7 +49,7 @@ class SafetyNode(LodenavNode[SafetySettings]):
             lambda message: guard.pose_arrived(stamp_from(message.header.stamp)),
             qos.NEWEST,
         )
-        listen_to_senses(self, settings, guard.add)
+        listen_to_senses(self, settings, self._on_sample)
         listen_to_velocity(
             self, "cmd_vel_manual", lambda v: self._on_command(v, True), stamped=stamped
         )
@@ -75,8 +80,21 @@ class SafetyNode(LodenavNode[SafetySettings]):
 
     def _on_emergency_stop(self, message: Bool) -> None:
         self._pressed = message.data
-        if message.data:
+        self._stop_if(message.data)
+
+    def _stop_if(self, emergency: bool) -> None:
+        if emergency:
             self._guard.emergency_stop()
+            self._decide(self.now())
+            self._latch.share(True)
+
+    def _on_halt(self, _: Empty) -> None:
+        self._guard.halt(now := self.now())
+        self._decide(now)
+
+    def _on_sample(self, sample: Sample) -> None:
+        self._guard.add(sample)
+        if isinstance(sample, Scan):
             self._decide(self.now())
 
     def _release(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
@@ -85,6 +103,7 @@ class SafetyNode(LodenavNode[SafetySettings]):
             response.message = "emergency_stop is still true: publish false on it first"
         else:
             self._guard.release()
+            self._latch.share(False)
         return response
 
     def _on_command(self, velocity: Velocity, manual: bool) -> None:
@@ -92,7 +111,7 @@ class SafetyNode(LodenavNode[SafetySettings]):
         self._decide(now)
 
     def _on_timer(self, now: int) -> None:
-        if not 0 <= now - self._decided <= 1.2 * PERIOD * SECOND:  # commands usually set the pace
+        if not 0 <= now - self._decided <= 1.2 * PERIOD * SECOND:  # scans and commands set the pace
             self._decide(now)
 
     def _decide(self, now: int) -> None:
@@ -100,6 +119,8 @@ class SafetyNode(LodenavNode[SafetySettings]):
         self._base.send(now, self._decision.velocity)
         if before is None or before.mode != self._decision.mode:
             self._mode.publish(String(data=self._decision.mode.value))
+        if before is None or before.fault != self._decision.fault:
+            self._fault.publish(String(data=self._decision.fault))
 
 
 def main() -> None:

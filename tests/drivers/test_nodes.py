@@ -41,7 +41,7 @@ def up(ros, file, robot, *arguments):
 def test_the_wheelchair_drives_to_a_goal_on_its_real_drivers(ros, tmp_path):
     with emulated("wheelchair.yaml", tmp_path) as robot:
         place = f"map:={find_map('office')}", "initial_pose:=21 8.2 0"
-        process = up(ros, "wheelchair.yaml", robot, *place)
+        process = up(ros, "wheelchair.yaml", robot, *place, "camera_model:=sim-office")
         ros.wait_for_status("safety", "Ready")
 
         def latest(kind, topic):
@@ -61,7 +61,7 @@ def test_the_wheelchair_drives_to_a_goal_on_its_real_drivers(ros, tmp_path):
         field = from_messages.field_from(latest(MagneticField, "imu/mag")).field
         assert field == pytest.approx(FIELD)
         assert latest(Range, "sonar/left").header.frame_id == "sonar_left"
-        assert image_from(latest(Image, "camera/image_raw")).pixels.shape == (480, 640, 3)
+        assert image_from(latest(Image, "camera/image_raw")).pixels.shape == (720, 960, 3)
 
         robot.cables["lidar"].unplug()
         assert ros.wait_for_status("lidar_driver", "refused").level == b"\x02"
@@ -74,6 +74,7 @@ def test_the_wheelchair_drives_to_a_goal_on_its_real_drivers(ros, tmp_path):
         ros.wait_until(lambda: ros.status("navigator").message == "Arrived", 200)
         assert math.dist(robot.simulator.pose[:2], GOAL[:2]) < 0.25
         assert robot.simulator.collisions == 0
+        ros.wait_for_status("place_recognition", "Recognising places")
 
         odometry, joints = latest(Odometry, "odom"), latest(JointState, "joint_states")
         assert odometry.pose.pose.position.x == pytest.approx(3, abs=0.4)
@@ -123,12 +124,12 @@ def test_a_bug_in_a_driver_ends_its_process_and_a_missing_setting_is_named(ros, 
     with pytest.raises(InputError, match="lidar_driver: 'port' has to be given"):
         create(NodePlan(DRIVER_NODES["lidar"]), context=ros.node.context)
     with emulated("wheelchair.yaml", tmp_path):
-        settings = {"port": str(tmp_path / "camera.avi"), "compressed": True, "loop": True}
+        settings = {"port": str(tmp_path / "camera"), "compressed": True}
         node = create(NodePlan(DRIVER_NODES["camera"], settings), context=ros.node.context)
         try:
             images = ros.listen(CompressedImage, "camera/image_raw/compressed")
             ros.wait_until(lambda: images)
-            assert (images[0].format, image_from(images[0]).pixels.shape) == ("jpeg", (480, 640, 3))
+            assert (images[0].format, image_from(images[0]).pixels.shape) == ("jpeg", (720, 960, 3))
             node.clock_offset = None  # which `deliver` cannot add to a stamp
             with pytest.raises(TypeError, match="int' and 'NoneType"):
                 wait_until(lambda: node._link.crash and node.health())

@@ -14,7 +14,6 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Self
 
-import cv2
 import numpy as np
 import yaml
 
@@ -23,16 +22,19 @@ from lodenav_core.errors import InputError
 from lodenav_core.map_file import load_map
 from lodenav_core.pose import Floats, Pose
 from lodenav_core.robot import Footprint, Velocity
-from lodenav_core.samples import Imu
+from lodenav_core.samples import Image, Imu
 from lodenav_core.transform import GRAVITY, Vector
-from lodenav_drivers.settings import BaseSettings
+from lodenav_drivers.settings import BaseSettings, CameraSettings
 from lodenav_sim import people, scenarios, sensors
 from lodenav_sim.base import COUNTS_PER_TURN, TRACK, WHEEL_RADIUS
+from lodenav_sim.camera import MirrorCamera
+from lodenav_sim.scenery import Lighting
 from lodenav_sim.simulator import TICK, Scenario, Simulator
 from lodenav_sim.warm_up import warm_up
 from lodenav_sim.world import Singles, find_map
 from lodenav_tools.emulators import imus, rangers, wheels
 from lodenav_tools.emulators.cables import Cable, Emulator, SerialCable, TcpCable
+from lodenav_tools.emulators.camera import CameraPipe
 
 _LOADED_SPEEDS = 2.7, 2.5  # at full power: the motors differ, and neither is as stated
 _FRICTION = 0.02  # the share of full power that moves nothing
@@ -69,7 +71,7 @@ class EmulatedRobot:
 
     def _fit(self, name: str, part: Part) -> dict[str, object]:
         if name == "camera":
-            return {"port": _test_card(self._folder / "camera.avi"), "loop": True}
+            return {"port": self._fit_camera(part)}
         if name == "lidar":
             return {"port": self._plug(name, TcpCable(rangers.HokuyoEmulator(self._scan)))}
         if name == "base":
@@ -97,6 +99,19 @@ class EmulatedRobot:
             ports["motor_port"] = self._plug_serial("motors", self._motors)
             ports["motor_baud"] = self._motors.baud
         return ports
+
+    def _fit_camera(self, part: Part) -> str:
+        (rng,) = self._rng.spawn(1)
+        camera = MirrorCamera(self.simulator.world, Lighting.draw(rng, day=True), rng)
+
+        def shoot() -> Image:
+            pose, discs = self._view()
+            crowd = [(x, y) for x, y, _ in discs.tolist()]
+            return camera.shoot(0, pose, self.simulator.base.velocity, crowd)
+
+        shoot()  # compiles the renderer now, and not while the other devices are read
+        rate = CameraSettings().updated(part.settings).rate or 30
+        return self._stack.enter_context(CameraPipe(shoot, rate, self._folder / "camera")).name
 
     def _plug_serial(self, name: str, emulator: Emulator) -> str:
         return self._plug(name, SerialCable(emulator, self._folder / name))
@@ -156,14 +171,6 @@ class EmulatedRobot:
             return self._readings.popleft() if len(self._readings) > 1 else self._readings[0]
 
 
-def _test_card(path: Path) -> str:
-    writer = cv2.VideoWriter(str(path), cv2.VideoWriter.fourcc(*"MJPG"), 5, (640, 480))
-    for shade in range(40, 240, 4):
-        writer.write(np.full((480, 640, 3), shade, np.uint8))
-    writer.release()
-    return str(path)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("robot", type=Path, help="The robot's file.")
@@ -173,7 +180,7 @@ def main() -> None:
     try:
         robot, folder, start = read_robot(options.robot), options.folder, scenarios.DEMO_START
         folder.mkdir(parents=True, exist_ok=True)
-        if {each.name for each in folder.iterdir()} - {"ports.yaml", "camera.avi"}:
+        if {each.name for each in folder.iterdir()} - {"ports.yaml"}:
             raise InputError(f"{folder} is not empty")
         with EmulatedRobot(
             robot, Scenario(load_map(office), start, start), folder.absolute()
@@ -181,7 +188,8 @@ def main() -> None:
             print(
                 f"Running until Ctrl-C. In another terminal:\nlodenav up robot "
                 f"robot:={options.robot} config:={it.config} map:={office} "
-                f"initial_pose:={start.x:g},{start.y:g},{start.yaw:.3f}",
+                f"initial_pose:={start.x:g},{start.y:g},{start.yaw:.3f}"
+                + f" camera_model:=sim-{scenarios.DEMO_MAP}" * ("camera" in robot.parts),
                 flush=True,
             )
             signal.pause()

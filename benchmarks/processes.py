@@ -1,4 +1,4 @@
-"""Measures other processes, and keeps their DDS on loopback."""
+"""Runs and measures other processes, and keeps their DDS on loopback."""
 
 import os
 import subprocess
@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-LOOPBACK = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_DOMAIN_ID": "101"}
+_DOMAIN = 215 + os.getpid() % 17  # so that two benchmarks seldom hear each other
+LOOPBACK = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_DOMAIN_ID": str(_DOMAIN)}
 
 
 @contextmanager
@@ -21,6 +22,15 @@ def running(module: str, *arguments: object) -> Iterator["subprocess.Popen[bytes
             yield process
         finally:
             process.terminate()
+
+
+def run_lodenav(*arguments: object) -> None:
+    """Its messages are shown only if it fails."""
+    command = [sys.executable, "-m", "lodenav_tools", *map(str, arguments)]
+    environment = os.environ | LOOPBACK | {"OMP_NUM_THREADS": "1"}
+    result = subprocess.run(command, env=environment, capture_output=True, text=True)
+    if result.returncode:
+        raise RuntimeError(f"lodenav {arguments[0]} failed:\n{result.stderr[-2000:]}")
 
 
 def time_and_memory(module: str, *arguments: object) -> tuple[float, float]:
@@ -36,6 +46,18 @@ def time_and_memory(module: str, *arguments: object) -> tuple[float, float]:
 def cpu_seconds(pid: int) -> float:
     user, system = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
     return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
+
+
+def peak_megabytes() -> float:
+    """Of this process. Not from getrusage, whose figure a child inherits."""
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
+
+
+def require_alive(*processes: "subprocess.Popen[bytes]") -> None:
+    """A process that has died uses nothing, which would pass for a good figure."""
+    for process in processes:
+        if process.poll() is not None:
+            raise RuntimeError(f"{process.args!r} ended with exit code {process.returncode}")
 
 
 def resident_megabytes(pid: int) -> float:

@@ -24,7 +24,8 @@ class SetupError(Exception):
     pass
 
 
-def prepare(layout: Layout, *, with_test_tools: bool, with_training: bool) -> None:
+def prepare(layout: Layout, extras: Iterable[str]) -> None:
+    _check_links()
     with (ROOT / ".venv.lock").open("w") as lock:
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -35,10 +36,9 @@ def prepare(layout: Layout, *, with_test_tools: bool, with_training: bool) -> No
         _ensure(layout, "workspace", _build_inputs(), _build_workspace)
         with ThreadPoolExecutor(1) as beside:  # each takes a minute or two of one core
             compiling = beside.submit(_ensure, layout, "compiled", _build_inputs(), _compile)
-            if with_training:
-                _ensure(layout, "training", [REQUIREMENTS / "train.txt"], _install_training)
-            if with_test_tools:
-                _ensure(layout, "test-tools", [REQUIREMENTS / "test.txt"], _install_test_tools)
+            for name in extras:
+                file, step = _EXTRAS[name]
+                _ensure(layout, name, [REQUIREMENTS / file], step)
             compiling.result()
 
 
@@ -113,6 +113,26 @@ def _install_test_tools(layout: Layout) -> None:
     _say("Installing the test tools")
     # Some of pytest is pinned with colcon, which depends on it.
     _pip_install(layout, [REQUIREMENTS / "colcon.txt", REQUIREMENTS / "test.txt"])
+
+
+def _install_benchmark_tools(layout: Layout) -> None:
+    _say("Installing the benchmarks' peers")
+    _pip_install(layout, [REQUIREMENTS / "benchmarks.txt"])
+
+
+_EXTRAS = {
+    "training": ("train.txt", _install_training),
+    "test-tools": ("test.txt", _install_test_tools),
+    "benchmark-tools": ("benchmarks.txt", _install_benchmark_tools),
+}
+
+
+def _check_links() -> None:
+    if (ROOT / "src/lodenav_bringup/launch").is_file():  # as git writes a link that it cannot make
+        raise SetupError(
+            "this checkout has no symbolic links. Clone with `git clone -c core.symlinks=true`, "
+            "or use `pip install .`, which needs none."
+        )
 
 
 def _check_system(layout: Layout) -> None:

@@ -29,13 +29,21 @@ def run_checks(layout: Layout, pytest_arguments: list[str]) -> int:
     return int(failed)
 
 
+def extras_for(command: str, arguments: list[str]) -> list[str]:
+    if {"-h", "--help", "--list"} & set(arguments) and command != "test":
+        return []
+    return {
+        "train": ["training"],
+        "test": ["training", "test-tools"],
+        "benchmarks": ["training", "test-tools", "benchmark-tools"],
+    }.get(command, [])
+
+
 def main(arguments: list[str]) -> int:
     layout = Layout.detect()
     command = arguments[0] if arguments else ""
     try:
-        prepare(
-            layout, with_test_tools=command == "test", with_training=command in ("test", "train")
-        )
+        prepare(layout, extras_for(command, arguments))
         if command == "test":
             return run_checks(layout, arguments[1:])
     except SetupError as error:
@@ -44,7 +52,10 @@ def main(arguments: list[str]) -> int:
     except KeyboardInterrupt:
         print("Interrupted. Run the same command again to carry on.", file=sys.stderr)
         return 130
-    tail = arguments[1:] if command == "python" else ["-m", "lodenav_tools", *arguments]
+    tail = {
+        "python": arguments[1:],
+        "benchmarks": [str(ROOT / "benchmarks" / "regenerate.py"), *arguments[1:]],
+    }.get(command, ["-m", "lodenav_tools", *arguments])
     python = str(layout.python)
     return os.execve(python, [python, *tail], layout.run_environment())
 

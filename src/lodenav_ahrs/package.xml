@@ -9,9 +9,8 @@
   <exec_depend>lodenav_ros</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
-  <exec_depend>rclpy</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
-  <!-- From pip: numba, vqf -->
+  <!-- The rest comes from pip: see requirements-jazzy.txt. -->
   <export>
     <build_type>ament_python</build_type>
   </export>

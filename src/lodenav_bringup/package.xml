@@ -14,12 +14,11 @@
   <exec_depend>lodenav_localization</exec_depend>
   <exec_depend>lodenav_logs</exec_depend>
   <exec_depend>lodenav_navigation</exec_depend>
+  <exec_depend>lodenav_ros</exec_depend>
   <exec_depend>lodenav_sim</exec_depend>
   <exec_depend>lodenav_swarm</exec_depend>
-  <exec_depend>lodenav_ros</exec_depend>
-  <exec_depend>python3-yaml</exec_depend>
-  <exec_depend>ros2launch</exec_depend>
   <exec_depend>rclpy</exec_depend>
+  <exec_depend>ros2launch</exec_depend>
   <exec_depend>rviz2</exec_depend>
   <export>
     <build_type>ament_python</build_type>

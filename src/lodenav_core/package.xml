@@ -6,9 +6,10 @@
   <maintainer email="maintainers@lodenav.example">Lodenav maintainers</maintainer>
   <license>Apache-2.0</license>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-opencv</exec_depend>
   <exec_depend>python3-pil</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
-  <!-- From pip: numba; onnxruntime, to run models; rosbags-image; for training, torch -->
+  <!-- The rest comes from pip: see requirements-jazzy.txt. -->
   <export>
     <build_type>ament_python</build_type>
   </export>

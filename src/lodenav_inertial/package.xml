@@ -11,11 +11,10 @@
   <exec_depend>lodenav_ros</exec_depend>
   <exec_depend>nav_msgs</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
-  <exec_depend>rclpy</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
-  <!-- From pip: numba, onnxruntime; for training, onnx, scikit-learn and torch -->
+  <!-- The rest comes from pip: see requirements-jazzy.txt. -->
   <export>
     <build_type>ament_python</build_type>
   </export>

@@ -14,12 +14,11 @@
   <exec_depend>python3-opencv</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
-  <exec_depend>rclpy</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
-  <!-- From pip: numba, onnxruntime; for training, onnx and torch -->
+  <!-- The rest comes from pip: see requirements-jazzy.txt. -->
   <export>
     <build_type>ament_python</build_type>
   </export>

@@ -16,7 +16,6 @@
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
-  <!-- From pip: numba -->
   <export>
     <build_type>ament_python</build_type>
   </export>

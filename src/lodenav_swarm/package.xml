@@ -17,7 +17,6 @@
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
-  <!-- From pip: numba -->
   <export>
     <build_type>ament_python</build_type>
   </export>

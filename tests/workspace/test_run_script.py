@@ -47,3 +47,11 @@ def test_an_unfinished_install_is_started_again_and_not_marked_done(clone):
     assert (result.returncode, "pip install" in result.stderr) == (2, True)
     assert not (clone / ".venv/half-a-package").exists()
     assert not list((clone / ".venv/stamps").iterdir())
+
+
+def test_a_checkout_without_links_is_named_before_anything_is_installed(clone):
+    (clone / "src/lodenav_bringup").mkdir(parents=True)
+    (clone / "src/lodenav_bringup/launch").write_text("../../launch")
+    result = start(clone)
+    assert (result.returncode, "core.symlinks=true" in result.stderr) == (2, True)
+    assert not (clone / ".venv").exists()

@@ -8,6 +8,7 @@ from lodenav_core.text import open_binary
 from lodenav_logs import morpinet
 from lodenav_logs.bags.bag import Bag
 from lodenav_logs.bags.files import is_bag
+from lodenav_logs.bags.metadata import METADATA
 from lodenav_logs.carmen import LINE_KINDS, CarmenLog
 from lodenav_logs.image_folder import ImageFolder, image_list
 from lodenav_logs.log import Log
@@ -23,7 +24,7 @@ _LINES_TO_TRY = 100
 def open_log(path: str | Path) -> Log:
     """Open a recording in any of the formats in docs/formats.md. Raises `InputError`."""
     path = Path(path)
-    if path.name == "metadata.yaml":
+    if path.name == METADATA:
         path = path.parent
     if path.is_dir() and (recordings := morpinet.recordings_in(path)):
         raise InputError(f"{path} holds many recordings. Name one, such as {min(recordings)}.")

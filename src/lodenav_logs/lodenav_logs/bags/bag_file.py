@@ -12,9 +12,9 @@ from lodenav_core.errors import InputError
 from lodenav_core.stamps import format_stamp
 from lodenav_core.text import open_binary
 from lodenav_logs.bags import salvage_mcap, salvage_ros1, salvage_sqlite, sqlite
-from lodenav_logs.bags.storage import Channel, Message, NoteLoss
+from lodenav_logs.bags.storage import MCAP_MAGIC, Channel, Message, NoteLoss
 
-_KINDS = {salvage_mcap.MAGIC: "MCAP", sqlite.MAGIC: "sqlite3", salvage_ros1.MAGIC: "ROS 1"}
+_KINDS = {MCAP_MAGIC: "MCAP", sqlite.MAGIC: "sqlite3", salvage_ros1.MAGIC: "ROS 1"}
 _SALVAGERS = {
     "MCAP": salvage_mcap.salvage_mcap,
     "sqlite3": salvage_sqlite.salvage_sqlite,

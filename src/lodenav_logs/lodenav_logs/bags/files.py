@@ -9,6 +9,7 @@ from lodenav_core.errors import InputError
 from lodenav_core.text import open_binary
 from lodenav_core.yaml_file import read_yaml_mapping
 from lodenav_logs.bags.bag_file import storage_kind
+from lodenav_logs.bags.metadata import METADATA
 from lodenav_logs.bags.sqlite import write_ahead_log
 from lodenav_logs.bags.storage import ZSTD_MAGIC, NoteLoss, zstd
 
@@ -33,7 +34,7 @@ def list_files(path: Path, note_loss: NoteLoss) -> list[Path]:
         )
     names = sorted(present, key=_natural_order)
     one_recording = len({re.sub(r"(_\d+)?\.(mcap|db3|bag).*", "", name) for name in names}) == 1
-    listed = _listed_names(path / "metadata.yaml")
+    listed = _listed_names(path / METADATA)
     if not listed and not one_recording:
         raise InputError(f"{path} holds several recordings. Name one of: {', '.join(names)}.")
     if not listed and not names[0].endswith((".bag", ".active")):

@@ -7,25 +7,30 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from lodenav_logs.bags.storage import MAX_CHUNK_BYTES, Channel, Message, NoteLoss, inflate
-
-MAGIC = b"\x89MCAP0\r\n"
-_SCHEMA, _CHANNEL, _MESSAGE, _CHUNK, _DATA_END = 0x03, 0x04, 0x05, 0x06, 0x0F
+from lodenav_logs.bags.storage import (
+    MAX_CHUNK_BYTES,
+    MCAP_MAGIC,
+    Channel,
+    Message,
+    NoteLoss,
+    Opcode,
+    inflate,
+)
 
 
 def salvage_mcap(path: Path, note_loss: NoteLoss) -> Iterator[Message]:
     schemas: dict[int, str] = {}
     channels: dict[int, Channel] = {}
     with path.open("rb") as file:
-        file.seek(len(MAGIC))
+        file.seek(len(MCAP_MAGIC))
         for opcode, body in _unchunked(file, note_loss):
             try:
-                if opcode == _SCHEMA:
+                if opcode == Opcode.SCHEMA:
                     schemas[struct.unpack_from("<H", body)[0]] = _string(body, 2)
-                elif opcode == _CHANNEL:
+                elif opcode == Opcode.CHANNEL:
                     channel, schema = struct.unpack_from("<HH", body)
                     channels[channel] = Channel(_string(body, 4), schemas.get(schema, ""))
-                elif opcode == _MESSAGE:
+                elif opcode == Opcode.MESSAGE:
                     channel, _, received, _ = struct.unpack_from("<HIQQ", body)
                     yield Message(channels[channel], received, body[22:])
             except (struct.error, KeyError):
@@ -34,9 +39,9 @@ def salvage_mcap(path: Path, note_loss: NoteLoss) -> Iterator[Message]:
 
 def _unchunked(file: BinaryIO, note_loss: NoteLoss) -> Iterator[tuple[int, bytes]]:
     for opcode, body, whole in _records(file):
-        if opcode == _DATA_END:
+        if opcode == Opcode.DATA_END:
             return
-        if opcode == _CHUNK:
+        if opcode == Opcode.CHUNK:
             content = io.BytesIO(
                 _chunk_content(body if whole else body.rstrip(b"\0"), whole, note_loss)
             )

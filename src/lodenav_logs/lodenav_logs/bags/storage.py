@@ -1,24 +1,42 @@
-"""The terms in which the readers of single bag files answer."""
+"""What the readers and the writer of single bag files share."""
 
 import bz2
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from enum import IntEnum
 from typing import NamedTuple
 
 import lz4.frame
 
 if sys.version_info >= (3, 14):
-    from compression import zstd
+    from compression import zstd as zstd
 else:
-    from backports import zstd
+    from backports import zstd as zstd
 
-__all__ = ["MAX_CHUNK_BYTES", "ZSTD_MAGIC", "Channel", "Message", "NoteLoss", "inflate", "zstd"]
-
+MCAP_MAGIC = b"\x89MCAP0\r\n"
 ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 MAX_CHUNK_BYTES = 1 << 30
 
 NoteLoss = Callable[[str], None]
+
+
+class Opcode(IntEnum):
+    """The kinds of record in an MCAP file."""
+
+    HEADER = 0x01
+    FOOTER = 0x02
+    SCHEMA = 0x03
+    CHANNEL = 0x04
+    MESSAGE = 0x05
+    CHUNK = 0x06
+    MESSAGE_INDEX = 0x07
+    CHUNK_INDEX = 0x08
+    STATISTICS = 0x0B
+    METADATA = 0x0C
+    METADATA_INDEX = 0x0D
+    SUMMARY_OFFSET = 0x0E
+    DATA_END = 0x0F
 
 
 class Channel(NamedTuple):

@@ -3,8 +3,10 @@
 Numba's cache does not notice edits here: delete the callers' __pycache__ after one.
 """
 
+import logging
 import math
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
@@ -17,7 +19,7 @@ _REORDER = {"reassoc", "contract", "arcp", "nsz"}
 
 
 def compiled(function: _F) -> _F:
-    return cast(_F, numba.njit(cache=True, fastmath=_REORDER, error_model="numpy")(function))
+    return _cached(function, fastmath=_REORDER)
 
 
 def inlined(function: _F) -> _F:
@@ -27,8 +29,21 @@ def inlined(function: _F) -> _F:
 
 def in_place(function: _F) -> _F:
     """For functions that create no array. Counting references would cost more than their work."""
-    return cast(
-        _F, numba.njit(cache=True, forceinline=True, _nrt=False, error_model="numpy")(function)
+    return _cached(function, forceinline=True, _nrt=False)
+
+
+def _cached(function: _F, **options: Any) -> _F:
+    try:
+        return cast(_F, numba.njit(cache=True, error_model="numpy", **options)(function))
+    except RuntimeError:
+        _warn_of_no_cache()
+        return cast(_F, numba.njit(error_model="numpy", **options)(function))
+
+
+@cache  # once
+def _warn_of_no_cache() -> None:
+    logging.getLogger(__name__).warning(
+        "No folder for compiled code can be written, so each start is slow. Set NUMBA_CACHE_DIR."
     )
 
 

@@ -5,7 +5,19 @@
   <description>Named places, typed and spoken commands, and spoken status.</description>
   <maintainer email="maintainers@lodenav.example">Lodenav maintainers</maintainer>
   <license>Apache-2.0</license>
+  <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>lodenav_core</exec_depend>
+  <exec_depend>lodenav_interfaces</exec_depend>
+  <exec_depend>lodenav_ros</exec_depend>
+  <exec_depend>nav_msgs</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-scipy</exec_depend>
+  <exec_depend>python3-yaml</exec_depend>
+  <exec_depend>rclpy</exec_depend>
+  <exec_depend>std_msgs</exec_depend>
+  <exec_depend>std_srvs</exec_depend>
+  <exec_depend>unique_identifier_msgs</exec_depend>
+  <!-- From pip, for speech only: pocketsphinx sounddevice -->
   <export>
     <build_type>ament_python</build_type>
   </export>

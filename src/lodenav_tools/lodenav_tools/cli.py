@@ -10,9 +10,11 @@ import typer
 from lodenav_core.errors import InputError
 from lodenav_tools.commands import (
     calibrate,
+    go,
     insect,
     inspect,
     live,
+    places,
     plan,
     probe,
     replay,
@@ -46,6 +48,8 @@ app.command("swarm")(swarm.swarm)
 app.command("probe")(probe.probe)
 app.command("play")(live.play)
 app.command("up")(live.up)
+app.command("go")(go.go)
+app.add_typer(places.app, name="places")
 
 
 def main() -> None:

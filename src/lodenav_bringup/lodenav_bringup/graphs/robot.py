@@ -6,6 +6,7 @@ from pathlib import Path
 from lodenav_bringup.graph import Arguments, Graph, NodeKind, Parameters, file_path, words
 from lodenav_bringup.graphs.camera import CAMERA_MODEL_ARGUMENT
 from lodenav_bringup.graphs.kinds import NAVIGATOR, SAFETY
+from lodenav_bringup.graphs.operator import COMMANDS, OPERATOR_ARGUMENTS, SPEECH, set_up_operator
 from lodenav_bringup.robot_devices import DRIVER_NODES, MOUNTS, describe_devices, set_up_devices
 from lodenav_bringup.robot_estimators import ESTIMATORS, ODOMETRY, POSE
 from lodenav_bringup.robot_file import EXTERNAL, Robot, read_robot
@@ -19,10 +20,12 @@ _NODES: tuple[NodeKind, ...] = (
     *_ESTIMATOR_NODES.values(),
     NAVIGATOR,
     SAFETY,
+    COMMANDS,
+    SPEECH,
     MOUNTS,
     *DRIVER_NODES.values(),
 )
-_FILES = "yaml_filename", "calibration", "model", "camera_model"
+_FILES = "yaml_filename", "calibration", "model", "camera_model", "places_file"
 
 
 def _robot(arguments: Arguments, parameters: Parameters) -> None:
@@ -40,6 +43,9 @@ def _robot(arguments: Arguments, parameters: Parameters) -> None:
         raise InputError(f"{path}: {error}") from None
     for name in robot.estimators:
         ESTIMATORS[name].set_up(robot, arguments, parameters)
+    set_up_operator(arguments, parameters)
+    if SPEECH.name in parameters.keys() - running:
+        raise InputError(f"{path}: speech is for a robot with a 'base'")
     for name in parameters.keys() - running:
         del parameters[name]
     if any(each.get("use_sim_time") for each in parameters.values()):
@@ -66,7 +72,7 @@ def _choose_nodes(robot: Robot, external: Collection[str]) -> set[str]:
     nodes = [node for name in robot.estimators for node in ESTIMATORS[name].nodes]
     nodes += [MOUNTS, *(DRIVER_NODES[name] for name in robot.parts if name not in external)]
     if "base" in robot.parts:  # nothing but the safety node may command it
-        nodes += [SAFETY, NAVIGATOR] if POSE in givers else [SAFETY]
+        nodes += [SAFETY, COMMANDS, SPEECH, *[NAVIGATOR] * (POSE in givers)]
     return {node.name for node in nodes}
 
 
@@ -99,6 +105,7 @@ GRAPHS = {
             **CAMERA_MODEL_ARGUMENT,
             "calibration": "A file from `lodenav calibrate imu`.",
             "external": "Devices whose drivers you start yourself, such as 'lidar,imu'.",
+            **OPERATOR_ARGUMENTS,
         },
         _robot,
     ),

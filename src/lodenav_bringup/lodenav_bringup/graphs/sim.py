@@ -11,6 +11,7 @@ from lodenav_bringup.graphs.kinds import (
     SIMULATOR,
 )
 from lodenav_bringup.graphs.localization import set_up_localization
+from lodenav_bringup.graphs.operator import COMMANDS, OPERATOR_ARGUMENTS, SPEECH, set_up_operator
 from lodenav_core.errors import InputError
 from lodenav_sim.scenarios import DEMO_MAP, DEMO_START
 from lodenav_sim.sensors import IMAGE_TOPIC, RANGE_TOPICS
@@ -34,6 +35,7 @@ def _sim(arguments: Arguments, parameters: Parameters) -> None:
     for node in ("navigator", "safety"):
         parameters[node].setdefault("range_topics", RANGE_TOPICS)
     set_up_sensors(given, parameters)
+    set_up_operator(given, parameters)
     if "place_recognition" in parameters:
         _camera_in_place_of_scanner(parameters)
 
@@ -53,7 +55,7 @@ def _camera_in_place_of_scanner(parameters: Parameters) -> None:
 GRAPHS = {
     "sim": Graph(
         "A simulated robot with the whole stack, waiting for a goal.",
-        (MAP_SERVER, PLACE_RECOGNITION, LOCALIZER, NAVIGATOR, SAFETY, SIMULATOR),
+        (MAP_SERVER, PLACE_RECOGNITION, LOCALIZER, NAVIGATOR, SAFETY, COMMANDS, SPEECH, SIMULATOR),
         {
             "map": "`loop`, `office` or a YAML file. Without it, the demo's building.",
             "initial_pose": "Where the robot is, as 'X Y YAW'. Needed with `map`.",
@@ -61,6 +63,7 @@ GRAPHS = {
             "people": "How many walk about, with `map`.",
             "seed": "Seeds the simulation.",
             "rate": "Speed, as a multiple of real time.",
+            **OPERATOR_ARGUMENTS,
         },
         _sim,
     ),

@@ -1,0 +1,28 @@
+"""What the robot says. None of it is a command, so that overhearing it can move nothing."""
+
+from lodenav_operator.places import Place
+
+HALTED = "halted"  # the navigator's reason after a stop
+STANDING = "Standing still."
+BLOCKED = "I cannot move that way."
+STALE = "That command came too late."
+OVERRULED = {
+    "manual": "Someone is driving by hand.",
+    "emergency_stop": "The emergency button is pressed.",
+}
+
+
+def setting_off(place: Place) -> str:
+    return f"On my way to {place.name}."
+
+
+def outcome(place: Place, failure: str) -> str:
+    if failure == HALTED:
+        return STANDING
+    return f"I did not reach {place.name}: {failure}." if failure else f"Arrived at {place.name}."
+
+
+def refusal(reason: str) -> str:
+    """Without the list of every place, which would take minutes to say."""
+    reason = reason.partition(" Choose from:")[0]
+    return reason[0].upper() + reason[1:] + ("" if reason.endswith((".", "?")) else ".")

@@ -8,15 +8,22 @@ import sys
 import numpy as np
 
 from lodenav_inertial import load_model
-from lodenav_tools.missions.blind import ARRIVAL_RADIUS, BlindDrive
+from lodenav_tools.missions.blind import ARRIVAL_RADIUS, DISTANCE, BlindDrive
+from markdown_table import print_figures
 
 
 def main(count: int = 50, first: int = 2000) -> None:
     model = load_model("sim-wheelchair")
     runs = [BlindDrive(seed, model).run().metrics() for seed in range(first, first + count)]
     misses = [run["goal_distance_m"] for run in runs]
-    print(f"{sum(run['reached'] for run in runs)}/{count} ended within {ARRIVAL_RADIUS} m")
-    print(f"Distance from the goal: median {np.median(misses):.2f} m, largest {max(misses):.2f} m")
+    arrived = f"{sum(run['reached'] for run in runs)}/{count}"
+    print_figures(
+        "Simulated",
+        f"Drives to a goal {DISTANCE:.0f} m away in an open field, on seeds from {first}.",
+        beside="no peer. MoRPINet estimates a path, and does not steer by it.",
+        header=[f"Ended within {ARRIVAL_RADIUS} m", "Median miss", "Largest"],
+        rows=[[arrived, f"{np.median(misses):.2f} m", f"{max(misses):.2f} m"]],
+    )
 
 
 if __name__ == "__main__":

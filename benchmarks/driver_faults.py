@@ -13,9 +13,11 @@ from typing import Any
 
 from driver_rigs import RIGS
 from lodenav_drivers.link import Link
+from markdown_table import print_figures
 
 OUTAGES = 0.1, 0.4, 0.7, 1.0, 1.3, 1.6, 1.9, 2.2, 2.5, 4.5  # seconds
 NOISY_SECONDS = 30
+LONGEST_WAIT = 30  # seconds, after which a driver counts as not having resumed
 
 
 def damaged(rng: random.Random, data: bytes) -> bytes:
@@ -26,12 +28,15 @@ def damaged(rng: random.Random, data: bytes) -> bytes:
     return data[:at] + fault + data[at + 1 :] if rng.random() < 0.1 else data
 
 
-def trial(name: str) -> str:
+def trial(name: str) -> list[object]:
     rig, rng, received = RIGS[name], random.Random(0), list[Any]()
 
     def seconds_to_resume() -> float:
         count, began = len(received), time.monotonic()
         while len(received) == count and not link.crash:
+            if time.monotonic() - began > LONGEST_WAIT:
+                link.close()
+                raise TimeoutError(f"{name} gave no reading for {LONGEST_WAIT} s")
             time.sleep(0.002)
         return time.monotonic() - began
 
@@ -62,11 +67,25 @@ def trial(name: str) -> str:
         link.close()
     if link.crash:
         raise link.crash
-    noisy = f"{sum(not rig.is_right(each) for each in received)} of {len(received)}"
-    return f"| {name} | {' | '.join(f'{each:.2f} s' for each in worst)} | {wrong} | {noisy} |"
+    noisy = f"{sum(not rig.is_right(each) for each in received)} of {len(received):,}"
+    return [f"`{name}`", *(f"{each:.2f} s" for each in worst), wrong, noisy]
+
+
+def main() -> None:
+    with ThreadPoolExecutor(len(RIGS)) as pool:
+        print_figures(
+            "Emulated",
+            "The longest time from the device's return to the next reading, over ten outages of "
+            f"{OUTAGES[0]} to {OUTAGES[-1]} s of each kind. The noisy line damages one burst in "
+            f"ten, by a bit, a lost byte or an extra one, for {NOISY_SECONDS} s.",
+            beside="no peer.",
+            header=[
+                *("Driver", "Unplugged", "Powered off", "Garbage", "Wrong in those"),
+                "Wrong on a noisy line",
+            ],
+            rows=pool.map(trial, RIGS),
+        )
 
 
 if __name__ == "__main__":
-    print("| Driver | Unplugged | Powered off | Garbage | Wrong then | Wrong on a noisy line |")
-    with ThreadPoolExecutor(len(RIGS)) as pool:
-        print(*pool.map(trial, RIGS), sep="\n")
+    main()

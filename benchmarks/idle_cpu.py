@@ -11,7 +11,8 @@ import rclpy
 from rosgraph_msgs.msg import Clock
 
 from lodenav_ros.messages import build
-from processes import LOOPBACK, cpu_seconds, running
+from markdown_table import print_figures
+from processes import LOOPBACK, loads, running
 
 SIMULATED = ("--ros-args", "-p", "use_sim_time:=true")
 SECONDS = 10
@@ -19,22 +20,28 @@ SECONDS = 10
 
 def main() -> None:
     os.environ.update(LOOPBACK)
-    os.chdir(sys.path[0])  # where the peer is found
     rclpy.init()
     clock = rclpy.create_node("clock").create_publisher(Clock, "/clock", 1)
+
+    def tick() -> None:
+        began = time.monotonic()
+        for count in range(1000 * SECONDS):
+            clock.publish(Clock(clock=build.time(count * 1_000_000)))
+            time.sleep(max(began + count / 1000 - time.monotonic(), 0))
+
     with (
         running("lodenav_localization.nodes.localizer", *SIMULATED) as ours,
         running("idle_cpu", "peer", *SIMULATED) as peer,
     ):
         time.sleep(8)
-        before, began = [cpu_seconds(each.pid) for each in (ours, peer)], time.monotonic()
-        for tick in range(1000 * SECONDS):
-            clock.publish(Clock(clock=build.time(tick * 1_000_000)))
-            time.sleep(max(began + tick / 1000 - time.monotonic(), 0))
-        for name, process, start in zip(
-            ("localizer", "empty node"), (ours, peer), before, strict=True
-        ):
-            print(f"{name}: {(cpu_seconds(process.pid) - start) / SECONDS:.1%} of a core")
+        (own, _), (empty, _) = loads([ours, peer], tick)
+    print_figures(
+        "Simulated",
+        "A node with nothing to do, under a 1 kHz `/clock` over DDS.",
+        beside="an empty rclpy node.",
+        header=["Node", "Of one core"],
+        rows=[["The localizer", f"{own:.1%}"], ["An empty rclpy node", f"{empty:.1%}"]],
+    )
 
 
 if __name__ == "__main__":

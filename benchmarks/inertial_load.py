@@ -3,12 +3,12 @@
 ./run python benchmarks/inertial_load.py
 """
 
-import os
 import sys
 import time
 from pathlib import Path
 
-from processes import cpu_seconds, resident_megabytes, running
+from markdown_table import print_figures
+from processes import loads, require_alive, running
 from recordings import DATA
 
 SECONDS = 20
@@ -25,23 +25,28 @@ def listen() -> None:
 
 
 def main() -> None:
-    os.chdir(sys.path[0])  # where the peer is found
-    log = DATA.absolute() / "morpinet/syncdata/imu/IMU_h_1.npy"
+    log = DATA / "morpinet/syncdata/imu/IMU_h_1.npy"
     with (
         running("lodenav_tools", "up", "inertial", "model:=morpinet-car") as ours,
         running("inertial_load", "peer") as peer,
-        running("lodenav_tools", "play", log),
+        running("lodenav_tools", "play", log) as player,
     ):
         time.sleep(10)
-        before = [cpu_seconds(each.pid) for each in (ours, peer)]
-        time.sleep(SECONDS)
-        for name, each, start in zip(("chain", "listener"), (ours, peer), before, strict=True):
-            load, megabytes = (
-                (cpu_seconds(each.pid) - start) / SECONDS,
-                resident_megabytes(each.pid),
-            )
-            print(f"{name}: {load:.1%} of a core, {megabytes:.0f} MB")
-        print("torch is loaded:", "torch" in Path(f"/proc/{ours.pid}/maps").read_text())
+        measured = loads([ours, peer], lambda: time.sleep(SECONDS))
+        require_alive(player)
+        if "torch" in Path(f"/proc/{ours.pid}/maps").read_text():
+            raise RuntimeError("the live chain has loaded torch, which is for training only")
+    names = "`lodenav up inertial`", "A node that only listens"
+    print_figures(
+        "Real",
+        "A MoRPINet recording played over DDS at its 120 Hz.",
+        beside="an rclpy node that only listens to the same stream.",
+        header=["Process", "Of one core", "Memory"],
+        rows=[
+            [name, f"{load:.1%}", f"{megabytes:.0f} MB"]
+            for name, (load, megabytes) in zip(names, measured, strict=True)
+        ],
+    )
 
 
 if __name__ == "__main__":

@@ -4,7 +4,6 @@
 """
 
 import json
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -16,6 +15,8 @@ from lodenav_core import Trajectory
 from lodenav_core.pose import wrap_angles
 from lodenav_core.stamps import SECOND
 from lodenav_logs import open_log, read_trajectory
+from markdown_table import print_figures
+from processes import run_lodenav
 
 
 class Figures(NamedTuple):
@@ -54,22 +55,29 @@ def figures(trial: Path, tracked: Path) -> Figures:
     return Figures(errors.mean(), errors.max(), heading, frames, misses.mean(), misses.max())
 
 
-def _lodenav(*arguments: object) -> None:
-    command = [sys.executable, "-m", "lodenav_tools", *map(str, arguments)]
-    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+def row(seed: str, minutes: str) -> list[str]:
+    with tempfile.TemporaryDirectory() as scratch:
+        trial, tracked = Path(scratch, "trial"), Path(scratch, "tracked")
+        run_lodenav("sim", "insect", "--seed", seed, "--minutes", minutes, "--out", trial)
+        imu = trial / "imu_Gyroscope.csv"
+        run_lodenav("track", trial / "video.mp4", "--imu", imu, "--out", tracked)
+        units = " cm", " cm", "°", " frames", " cm", " cm"
+        found = zip(figures(trial, tracked), units, strict=True)
+        return [seed, *(f"{value:.2f}{unit}" for value, unit in found)]
 
 
 def main(minutes: str = "10", *seeds: str) -> None:
-    print("| Seed | Tracking, mean | Worst | Heading | Clock, worst | Integration, mean | Worst |")
-    print("|---" * 7 + "|")
-    for seed in seeds or ["10"]:
-        with tempfile.TemporaryDirectory() as scratch:
-            trial, tracked = Path(scratch, "trial"), Path(scratch, "tracked")
-            _lodenav("sim", "insect", "--seed", seed, "--minutes", minutes, "--out", trial)
-            imu = trial / "imu_Gyroscope.csv"
-            _lodenav("track", trial / "video.mp4", "--imu", imu, "--out", tracked)
-            cells = "{:.2f} cm | {:.2f} cm | {:.2f}° | {:.2f} frames | {:.2f} cm | {:.2f} cm"
-            print(f"| {seed} | {cells.format(*figures(trial, tracked))} |", flush=True)
+    print_figures(
+        "Simulated",
+        f"{minutes} minutes of video through `lodenav track`. Integration is how far the refined "
+        "speeds and courses lead from the tracked places.",
+        beside="the mean integration error of Cole et al. is 0.25 cm, on real video.",
+        header=[
+            *("Seed", "Tracking, mean", "Worst", "Heading", "Clock, worst"),
+            *("Integration, mean", "Worst"),
+        ],
+        rows=(row(seed, minutes) for seed in seeds or ["10"]),
+    )
 
 
 if __name__ == "__main__":

@@ -35,11 +35,13 @@ from lodenav_sim.insect.trial import Trial
 from lodenav_tools.metrics import coverage_95
 from lodenav_tools.tracking.folder import YAW_DEVIATION, write_reference
 from lodenav_tools.training.inertial import train
+from markdown_table import print_figures
 
 TRAINING_SEEDS, TEST_SEEDS = range(1, 5), range(5, 10)
 MINUTES, SCORED = 30, 28
 LENGTHS = (2, 7, 14, 28)
 TRACKING_NOISE = 0.0002, 0.0002, 0.012  # about what insect_workflow.py finds from frame to frame
+CONTEXT = "the figures of Cole et al., from real insects: context, and no comparison."
 PAPER_11 = {"C0": 8.44, "Cψ": 7.57, "Cψ,z": 7.57, "Cψ,z ideal": 7.54}
 PAPER_12 = ("7.55 (5.98)", "12.91 (11.17)", "18.60 (13.97)", "30.97 (17.48)")
 
@@ -119,18 +121,12 @@ def _cell(parts: Iterable[Floats]) -> str:
     return f"{together.mean():.2f} ({together.std():.2f})"
 
 
-def _print_table(title: str, rows: Sequence[Sequence[str]]) -> None:
-    print(f"\n{title}\n")
-    for row in (rows[0], ["---"] * len(rows[0]), *rows[1:]):
-        print(f"| {' | '.join(row)} |", flush=True)
-
-
 def table_11(trials: Sequence[Recorded], model: Path, full: Sequence[list[Step]]) -> None:
     moving = [steps_of(t.log, model, detect_stillness=False) for t in trials]
     plain = [steps_of(t.log, model, detect_stillness=False, correct_heading=False) for t in trials]
     columns = [(speed, heading) for speed in (True, False) for heading in (True, False)]
     names = (f"{['Est.', 'True'][s]} speed, {['est.', 'true'][h]} heading" for s, h in columns)
-    rows = [["Configuration", *names, "The paper's, real and all estimated"]]
+    rows = []
     for name, steps in zip(PAPER_11, (plain, moving, full, moving), strict=True):
         cells = []
         for speed, heading in columns:
@@ -138,21 +134,42 @@ def table_11(trials: Sequence[Recorded], model: Path, full: Sequence[list[Step]]
             mixed = [(t, with_truth(t, s, **options)) for t, s in zip(trials, steps, strict=True)]
             cells.append(_cell(errors(*each, 2, "paper")[0] for each in mixed))
         rows.append([name, *cells, str(PAPER_11[name])])
-    _print_table("Table 11, SIMULATED. Mean (deviation) in cm; paper's cost, 2 min segments.", rows)
+    print_figures(
+        "Simulated",
+        "The paper's Table 11, with its cost and 2-minute segments: mean error in cm, with its "
+        "deviation. ψ is the heading correction, and z the stillness detector.",
+        beside=CONTEXT,
+        header=["Configuration", *names, "The paper's, real and all estimated"],
+        rows=rows,
+    )
 
 
 def table_12(trials: Sequence[Recorded], methods: Mapping[str, Sequence[list[Step]]]) -> None:
-    rows, inside = [["Method", "Trial", *(f"{minutes} min" for minutes in LENGTHS)]], []
+    rows, inside, means = [], [], {}
     for method, cost in (("forest", "paper"), ("forest", "weighted"), ("inertial", "weighted")):
         name, pairs = f"`{method}`, {cost} cost", zip(trials, methods[method], strict=True)
         found = [[errors(*pair, minutes, cost) for minutes in LENGTHS] for pair in pairs]
-        rows += [[name, str(n), *(_cell([e]) for e, _ in row)] for n, row in enumerate(found, 5)]
+        for seed, row in zip(TEST_SEEDS, found, strict=True):
+            rows.append([name, str(seed), *(_cell([e]) for e, _ in row)])
         by_length = list(zip(*found, strict=True))
-        rows.append([name, "**All**", *(_cell(e for e, _ in each) for each in by_length)])
+        pooled = [np.concatenate([e for e, _ in each]) for each in by_length]
+        means[method, cost] = np.array([each.mean() for each in pooled])
+        rows.append([name, "**All**", *(_cell([each]) for each in pooled)])
         shares = (f"{np.mean([share for _, share in each]):.1%}" for each in by_length)
         inside += [[name, "Inside the 95% band", *shares]] * (cost == "weighted")
-    rows += [["The paper's own, real insects", "All", *PAPER_12], *inside]
-    _print_table("Table 12, SIMULATED. Mean (deviation) in cm, by segment length.", rows)
+    change = means["forest", "weighted"] / means["forest", "paper"] - 1
+    print_figures(
+        "Simulated",
+        "Its Table 12, by segment length. The weighted cost is the default.",
+        beside=f"the paper's cost on the same steps, and {CONTEXT}",
+        header=["Method", "Trial", *(f"{minutes} min" for minutes in LENGTHS)],
+        rows=[
+            *rows,
+            ["The paper's own, real insects", "All", *PAPER_12],
+            ["`forest`, weighted against paper cost", "All", *(f"{each:+.1%}" for each in change)],
+            *inside,
+        ],
+    )
 
 
 def main(kept: str = "") -> None:

@@ -26,6 +26,7 @@ from lodenav_inertial.settings import StrapdownSettings
 from lodenav_inertial.strapdown import Strapdown
 from lodenav_logs import open_log, read_trajectory
 from lodenav_tools.training.drives import load_drives
+from markdown_table import print_figures
 from recordings import DATA
 
 FOLDER = DATA / "morpinet/syncdata"
@@ -136,20 +137,16 @@ def mean_score(method: Method, recordings: Iterable[Take]) -> Score:
     return Score(*np.mean([score(take, method(take)) for take in recordings], axis=0))
 
 
-def row(name: str, result: Score, *before: str) -> str:
+def cells(result: Score) -> list[str]:
     styles = ("{:.4f}", "{:.1%}", "{:.2f}", "{:.2f}", "{:.2f}")
-    cells = [
+    return [
         "" if math.isnan(v) else style.format(v) for style, v in zip(styles, result, strict=True)
     ]
-    return f"| {' | '.join([name, *before, *cells])} |"
-
-
-COLUMNS = "Step MAE | In 95% interval | RMSE, 0.2 s | MAE, 0.2 s | RMSE, 2 s |"
 
 
 def main(model_name: str = "morpinet-car") -> None:
     model = load_model(model_name)
-    rows = [
+    contenders = [
         ("`ins` 3D, straight runs b c", "4502", ins(3), STRAIGHT_RUNS),
         ("`ins` 2D, straight runs b c", "295", ins(2), STRAIGHT_RUNS),
         ("`ins` 3D", "3528", ins(3), TEST_RUNS),
@@ -168,9 +165,21 @@ def main(model_name: str = "morpinet-car") -> None:
         ("+ learned bias: **`inertial`**", "", learned(model), TEST_RUNS),
         ("`inertial`, calibrated instead", "", learned(model, calibrated=True), TEST_RUNS),
     ]
-    print(f"| Method | Paper's RMSE (step MAE) | {COLUMNS}\n{'|---' * 7}|")
-    for name, paper, method, runs in rows:
-        print(row(name, mean_score(method, takes(runs)), paper), flush=True)
+    print_figures(
+        "Real",
+        "In metres, on test runs d, e, f and g with all five sensors. The starting heading is "
+        "aligned with the reference over the first 0.2 s, as in the paper, or over the first 2 s. "
+        "`dnet` is the paper's network and `inertial` is ours.",
+        beside="the figures of Etzion et al., and their methods as built here.",
+        header=[
+            *("Method", "Paper's RMSE (step MAE)", "Step MAE", "In 95% interval"),
+            *("RMSE, 0.2 s", "MAE, 0.2 s", "RMSE, 2 s"),
+        ],
+        rows=(
+            [name, paper, *cells(mean_score(method, takes(runs)))]
+            for name, paper, method, runs in contenders
+        ),
+    )
 
 
 def _rms(values: Floats) -> float:

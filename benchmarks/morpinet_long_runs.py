@@ -3,10 +3,9 @@
 ./run python benchmarks/morpinet_long_runs.py [EFFORT]    (after any `./run train`)
 """
 
-import os
-import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -17,15 +16,15 @@ from lodenav_core import Trajectory
 from lodenav_core.stamps import SECOND
 from lodenav_inertial import load_model
 from lodenav_tools.training.drives import load_drives
+from machine import cores
+from markdown_table import print_figures
 from morpinet import FOLDER, TRAINING_RUNS, Score, Take, learned, mean_score, takes
+from processes import run_lodenav
 
 
 def train_without(run: str, effort: str, scratch: str) -> Path:
     logs = sorted(FOLDER.glob(f"imu/IMU_[{TRAINING_RUNS.replace(run, '')}]_*.npy"))
-    command = [sys.executable, "-m", "lodenav_tools", "train", "inertial", *map(str, logs)]
-    command += ["--effort", effort, "--out", f"{scratch}/{run}"]
-    environment = os.environ | {"OMP_NUM_THREADS": "1"}
-    subprocess.run(command, env=environment, check=True, capture_output=True)
+    run_lodenav("train", "inertial", *logs, "--effort", effort, "--out", Path(scratch, run))
     return Path(scratch, run)
 
 
@@ -45,23 +44,39 @@ def synchronized(run: str) -> list[Take]:
     ]
 
 
-def _row(run: str, length: str, matched: float, score: Score) -> str:
-    figures = f"{matched:.4f} | {score.step_mae:.4f} | {score.rmse:.2f} | {score.aligned_rmse:.2f}"
-    return f"| {run} | {length} | {figures} |"
+def _cells(matched: float, score: Score) -> list[str]:
+    steps = (f"{each:.4f}" for each in (matched, score.step_mae))
+    return [*steps, f"{score.rmse:.2f}", f"{score.aligned_rmse:.2f}"]
 
 
-def main(effort: str = "1") -> None:
-    print("| Run | Length | Step MAE, clocks matched | Step MAE | RMSE, 0.2 s | RMSE, 2 s |")
-    print("|---" * 6 + "|")
+def rows(effort: str) -> Iterator[list[str]]:
     scores, matched = [], []
-    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(os.cpu_count()) as pool:
+    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(cores()) as pool:
         models = pool.map(lambda run: train_without(run, effort, scratch), TRAINING_RUNS)
         for run, folder in zip(TRAINING_RUNS, models, strict=True):
             method, length = learned(load_model(folder)), takes(run)[0].truth.travelled()[-1]
             scores.append(mean_score(method, takes(run)))
             matched.append(mean_score(method, synchronized(run)).step_mae)
-            print(_row(run, f"{length:.0f} m", matched[-1], scores[-1]), flush=True)
-    print(_row("Mean", "", float(np.mean(matched)), Score(*np.mean(scores, axis=0))))
+            yield [run, f"{length:.0f} m", *_cells(matched[-1], scores[-1])]
+    yield ["Mean", "", *_cells(float(np.mean(matched)), Score(*np.mean(scores, axis=0)))]
+
+
+def main(effort: str = "1") -> None:
+    print_figures(
+        "Real",
+        "In metres. Each run is scored by an `inertial` model trained on the other seven, with "
+        f"`--effort {effort}`.",
+        beside="no peer. The paper trains on these runs, and scores none this long.",
+        header=[
+            "Run",
+            "Length",
+            "Step MAE, clocks matched",
+            "Step MAE",
+            "RMSE, 0.2 s",
+            "RMSE, 2 s",
+        ],
+        rows=rows(effort),
+    )
 
 
 if __name__ == "__main__":

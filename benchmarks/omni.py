@@ -5,18 +5,18 @@
 
 import math
 import sys
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Iterator
+from concurrent.futures import Executor
 from dataclasses import replace
 
-import cv2
 import numpy as np
 
 from lodenav_core.pose import Floats
 from lodenav_localization.camera import FAMILIAR
 from lodenav_localization.omni.recognizer import Recognition
 from lodenav_sim.tours import Style
-from lodenav_tools.terminal import print_table
-from omni_drives import ESTIMATORS, Drive, autonomous, driven, mcl, tour
+from markdown_table import print_figures, print_paragraph
+from omni_drives import ESTIMATORS, Drive, autonomous, driven, mcl, tour, workers
 
 A, B = "loop", "office"
 DAY, NIGHT = Style(day=True, speed=0.25), Style(day=False, speed=0.25)
@@ -90,39 +90,54 @@ def recovery(name: str, seed: int, kidnapped: bool) -> Floats:
 
 
 def look_alike(seed: int) -> str:
-    """The loop's model and map in the office, which has the same doors, paint and lamps."""
     drive = driven(A, tour(B, replace(DAY, speed=0.65), seed))
     matches = [each.match for each in drive.samples if isinstance(each, Recognition)]
     familiar = np.mean([match.confidence >= FAMILIAR for match in matches])
     tracking = drive.errors(mcl(drive))[:, 3].mean()
     return (
-        f"In an unknown building: {familiar:.1%} of views familiar, {tracking:.1%} called tracking"
+        "With the loop's model and map in the office, which has the same doors, paint and lamps, "
+        f"{familiar:.1%} of views pass as familiar and **{tracking:.1%} of poses are wrongly "
+        "called tracking**."
     )
 
 
+def recovery_rows(pool: Executor, seeds: range) -> Iterator[list[str]]:
+    trials = len(seeds)
+    for name, kidnapped in ((A, False), (A, True), (B, False), (B, True)):
+        results = np.array(list(pool.map(recovery, [name] * trials, seeds, [kidnapped] * trials)))
+        start = f"{name}, {'kidnapped' if kidnapped else 'unknown'}"
+        for used, (found, wrong) in zip(
+            ("both", "no sonar"), results.transpose(1, 2, 0), strict=True
+        ):
+            metres = (f"{each:.1f} m" for each in (np.median(found), found.max(), wrong.max()))
+            yield [start, used, f"{(found <= FOUND_WITHIN).sum()}/{trials}", *metres]
+
+
 def main(first: int = 2000, trials: int = 50) -> None:
-    with ProcessPoolExecutor(initializer=cv2.setNumThreads, initargs=(1,)) as pool:
-        print("Simulated. Mean position error in metres; the thesis's own figures are real.")
-        rows = pool.map(condition, range(16), range(first, first + 160, 10))
-        print_table(
-            [["Test", "Condition", "thesis", *ESTIMATORS, "mcl heading", "tracking"], *rows]
+    with workers() as pool:
+        print_figures(
+            "Simulated",
+            "Mean position error in metres. `loop` stands for the thesis's hallway A and `office` "
+            "for B, at 0.25 m/s unless stated. No estimator is told where it starts, so the first "
+            "5 m are not scored.",
+            beside="Lauzon's method, `waypoint`, on the same drives. The thesis's own column is "
+            "from a real building, and is context only.",
+            header=["Test", "Condition", "thesis", *ESTIMATORS, "mcl heading", "tracking"],
+            rows=pool.map(condition, range(16), range(first, first + 160, 10)),
         )
-        table = [
-            ["Start", "Sensors", "Found within 5 m", "Median", "Longest", "Wrongly sure, at most"]
-        ]
-        for name, kidnapped in ((A, False), (A, True), (B, False), (B, True)):
-            seeds = range(first + 200, first + 200 + trials)
-            results = np.array(
-                list(pool.map(recovery, [name] * trials, seeds, [kidnapped] * trials))
-            )
-            for used, (found, wrong) in zip(
-                ("both", "no sonar"), results.transpose(1, 2, 0), strict=True
-            ):
-                start = f"{name}, {'kidnapped' if kidnapped else 'unknown'}"
-                metres = (f"{each:.1f} m" for each in (np.median(found), found.max(), wrong.max()))
-                table.append([start, used, f"{(found <= FOUND_WITHIN).sum()}/{trials}", *metres])
-        print_table(table)
-    print(look_alike(first + 190))
+        print_figures(
+            "Simulated",
+            "Recovery of `mcl`, at 0.5 m/s with two people about. Found means tracking and within "
+            "0.5 m from then until 8 m of travel. Wrongly sure is the travel while tracking and "
+            "further off than that.",
+            beside="no peer. The thesis's method has no means to recover.",
+            header=[
+                *("Start", "Sensors", "Found within 5 m", "Median", "Longest"),
+                "Wrongly sure, at most",
+            ],
+            rows=recovery_rows(pool, range(first + 200, first + 200 + trials)),
+        )
+    print_paragraph(look_alike(first + 190))
 
 
 if __name__ == "__main__":

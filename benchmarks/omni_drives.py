@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
 from functools import cache
 
+import cv2
 import numpy as np
 
 from lodenav_core import GridMap, Pose, PoseEstimate, load_map
@@ -22,6 +24,11 @@ from lodenav_sim.tours import ROUTES, Style, Tour
 from lodenav_sim.world import find_map
 from lodenav_tools.missions.lockstep import SensingDrive
 from lodenav_tools.missions.random_scenario import camera_scenario
+from machine import cores
+
+
+def workers() -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(cores(), initializer=cv2.setNumThreads, initargs=(1,))
 
 
 @cache

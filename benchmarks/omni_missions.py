@@ -4,34 +4,43 @@
 """
 
 import sys
-from concurrent.futures import ProcessPoolExecutor
-from typing import Any
 
-import cv2
 import numpy as np
 
 from lodenav_localization.omni.recognizer import PlaceRecognizer
 from lodenav_tools.missions.lockstep import SensingDrive
 from lodenav_tools.missions.random_scenario import camera_scenario
-from omni_drives import hallway
+from markdown_table import print_figures
+from missions import Metrics, print_failures
+from omni_drives import hallway, workers
 
 
-def mission(seed: int) -> dict[str, Any]:
+def mission(seed: int, by_camera: bool) -> Metrics:
     grid, model = hallway(("loop", "office")[seed % 2])
     scenario = camera_scenario(grid, model.waypoints, seed)
-    return SensingDrive(scenario, seed, recognizer=PlaceRecognizer(model)).run().metrics()
+    recognizer = PlaceRecognizer(model) if by_camera else None
+    return SensingDrive(scenario, seed, recognizer=recognizer).run().metrics()
+
+
+def row(name: str, runs: list[Metrics]) -> list[object]:
+    arrived, contacts = (sum(run[key] for run in runs) for key in ("reached", "collisions"))
+    errors = [run["position_rmse_m"] for run in runs]
+    rmses = (f"{each:.3f} m" for each in (np.median(errors), max(errors)))
+    return [name, f"{arrived}/{len(runs)}", contacts, *rmses]
 
 
 def main(count: int = 20, first: int = 3000) -> None:
-    with ProcessPoolExecutor(initializer=cv2.setNumThreads, initargs=(1,)) as pool:
-        runs = list(pool.map(mission, range(first, first + count)))
-    for seed, run in enumerate(runs, first):
-        if not run["reached"] or run["collisions"]:
-            print(f"seed {seed}: {run['failure'] or 'arrived'}, {run['collisions']} contacts")
-    arrived, contacts = (sum(run[key] for run in runs) for key in ("reached", "collisions"))
-    errors = [run["position_rmse_m"] for run in runs]
-    print(f"{arrived}/{count} arrived, with {contacts} contacts")
-    print(f"Position RMSE: median {np.median(errors):.3f} m, largest {max(errors):.3f} m")
+    seeds = range(first, first + count)
+    with workers() as pool:
+        camera, laser = (list(pool.map(mission, seeds, [each] * count)) for each in (True, False))
+    print_figures(
+        "Simulated",
+        f"Missions with sonars and wheels, on both maps in turn and seeds from {first}.",
+        beside="the same robot and missions, with a laser in place of the camera.",
+        header=["By", "Arrived", "Contacts", "Position RMSE, median", "Largest"],
+        rows=[row("Laser", laser), row("Camera", camera)],
+    )
+    print_failures("By camera", dict(zip(seeds, camera, strict=True)))
 
 
 if __name__ == "__main__":

@@ -5,9 +5,9 @@
 Without a model it trains one first, with `lodenav train omni` and no options.
 """
 
-import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +19,8 @@ from lodenav_localization.camera import FAMILIAR
 from lodenav_localization.omni.model import load_omni_model
 from lodenav_localization.omni.recognizer import PlaceRecognizer
 from lodenav_logs import open_log, read_trajectory
+from markdown_table import print_figures
+from processes import run_lodenav
 from recordings import DATA
 
 ROTATIONS = 5
@@ -37,31 +39,37 @@ def best_pixel_match(image: Pixels, survey: Pixels) -> int:
     return int((np.square(survey, dtype=float).sum(axis=(1, 2, 3)) - 2 * products).argmin())
 
 
-def score(model: Path) -> None:
+def rows(model: Path) -> Iterator[list[str]]:
     recognizer, rng = PlaceRecognizer(load_omni_model(model)), np.random.default_rng(0)
     (survey, places), (images, truth) = route("survey"), route("repeat")
     turned = [np.roll(each, rng.integers(each.shape[1]), 1) for each in [*images] * ROTATIONS]
-    for name, tried in (("as recorded", list(images)), ("rotated at random", turned)):
+    for name, tried in (("As recorded", list(images)), ("Rotated at random", turned)):
         matches = [recognizer.recognize(Image(0, "", each)).match for each in tried]
         offsets = [match.poses[0, :2] for match in matches] - np.resize(truth, (len(tried), 2))
-        errors, familiar = np.hypot(*offsets.T), np.mean([m.confidence > FAMILIAR for m in matches])
-        far = np.quantile(errors, 0.9)
-        print(
-            f"{name}: median {np.median(errors):.3f} m, 90% within {far:.3f} m",
-            f"({familiar:.0%} called familiar)",
-        )
+        familiar = np.mean([match.confidence >= FAMILIAR for match in matches])
+        yield [name, *_cells(np.hypot(*offsets.T)), f"{familiar:.0%}"]
     matched = places[[best_pixel_match(each, survey) for each in images]]
+    yield ["The best pixel match over all rotations", *_cells(np.hypot(*(matched - truth).T))]
     nearest = np.linalg.norm(truth[:, None] - places, axis=2).min(axis=1)
-    print(f"best pixel match: median {np.median(np.hypot(*(matched - truth).T)):.3f} m")
-    print(f"nearest surveyed place: median {np.median(nearest):.3f} m")
+    yield ["The nearest surveyed place, which is how far the two drives differ", *_cells(nearest)]
+
+
+def _cells(errors: Floats) -> list[str]:
+    return [f"{each:.3f} m" for each in np.quantile(errors, [0.5, 0.9])]
 
 
 def main(model: str = "") -> None:
     with tempfile.TemporaryDirectory() as folder:
         if not model:
-            command = ["train", "omni", str(DATA / "panoramas/survey"), "--out", folder]
-            subprocess.run([sys.executable, "-m", "lodenav_tools", *command], check=True)
-        score(Path(model or folder))
+            run_lodenav("train", "omni", DATA / "panoramas/survey", "--out", folder)
+        print_figures(
+            "Real",
+            "Position error of a network trained on `survey/` with no options, on each image of "
+            "`repeat/` alone.",
+            beside="matching pixels against every surveyed image.",
+            header=["", "Median", "90% within", "Called familiar"],
+            rows=rows(Path(model or folder)),
+        )
 
 
 if __name__ == "__main__":

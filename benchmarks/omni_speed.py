@@ -20,8 +20,9 @@ from lodenav_sim.camera import as_jpeg
 from lodenav_sim.simulator import CAMERA_TICKS
 from lodenav_sim.tours import Style
 from lodenav_sim.world import find_map
+from markdown_table import print_figures
 from omni_drives import hallway, tour
-from processes import cpu_seconds, resident_megabytes, running
+from processes import loads, require_alive, running
 
 WARM_UP, ROUND = 20, 15
 NODE_SECONDS = 30
@@ -67,11 +68,20 @@ def speed() -> None:
         assert isinstance(image, Image)
         times["jpeg"].append(seconds(decode_image, as_jpeg(image)))
     peer = np.median(times["peer"])
-    print(f"ResNet-50 in torch: {peer * 1e3:.1f} ms")
-    for used in ours:
-        mean = np.mean(times[used][WARM_UP:])
-        print(f"{used}: {mean * 1e3:.2f} ms a step, {peer / mean:.1f} times faster")
-    print(f"Decoding a JPEG frame, which neither includes: {np.median(times['jpeg']) * 1e3:.2f} ms")
+    names = {"camera sonar": "A step, with its sonar readings", "camera": "A step without them"}
+    means = {name: np.mean(times[used][WARM_UP:]) for used, name in names.items()}
+    print_figures(
+        "Simulated",
+        "Processor time on one thread. A step goes from a 960 by 720 frame to a pose.",
+        beside="one pass of ResNet-50, the thesis's network, in torch. The thesis's own step took "
+        "211 ms on its machine.",
+        header=["What", "Time", "Times as fast as ResNet-50"],
+        rows=[
+            *([name, f"{mean * 1e3:.1f} ms", f"{peer / mean:.0f}"] for name, mean in means.items()),
+            ["Decoding a JPEG, which is extra", f"{np.median(times['jpeg']) * 1e3:.1f} ms"],
+            ["ResNet-50", f"{peer * 1e3:.1f} ms"],
+        ],
+    )
 
 
 def memory() -> None:
@@ -84,18 +94,24 @@ def memory() -> None:
     camera = given(camera_model="sim-loop", image_topic=sensors.IMAGE_TOPIC)
     fusing = given(sensors="camera sonar", range_topics=sensors.RANGE_TOPICS)
     with (
-        running("lodenav_sim.nodes.simulator", *world),
+        running("lodenav_sim.nodes.simulator", *world) as simulator,
         running(f"{nodes}.map_server", *given(yaml_filename=grid)),
         running(f"{nodes}.place_recognition", *camera) as recognition,
         running(f"{nodes}.localizer", *fusing) as localizer,
     ):
         time.sleep(NODE_SECONDS / 2)
-        pids = {"place_recognition": recognition.pid, "amcl": localizer.pid}
-        before = {name: cpu_seconds(pid) for name, pid in pids.items()}
-        time.sleep(NODE_SECONDS)
-        for name, pid in pids.items():
-            load = (cpu_seconds(pid) - before[name]) / NODE_SECONDS
-            print(f"{name} at 5 Hz: {resident_megabytes(pid):.0f} MB, {load:.1%} of a core")
+        measured = loads([recognition, localizer], lambda: time.sleep(NODE_SECONDS))
+        require_alive(simulator)
+    print_figures(
+        "Simulated",
+        "The nodes over DDS, with JPEG frames at 5 Hz.",
+        beside="no peer.",
+        header=["Node", "Of one core", "Memory"],
+        rows=[
+            [f"`{name}`", f"{load:.0%}", f"{megabytes:.0f} MB"]
+            for name, (load, megabytes) in zip(("place_recognition", "amcl"), measured, strict=True)
+        ],
+    )
 
 
 if __name__ == "__main__":

@@ -1,9 +1,9 @@
-"""Orientation on BROAD, and Madgwick's speed against the `ahrs` package.
+"""Orientation on BROAD, against the `ahrs` package.
 
 ./run python benchmarks/orientation.py    (after `./run test`, which installs `ahrs`)
 """
 
-import timeit
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from lodenav_ahrs import Madgwick, Vqf
 from lodenav_core import Trajectory
 from lodenav_core.pose import Floats
 from lodenav_tools.metrics import Pairs, orientation_errors
+from markdown_table import print_figures
 from recordings import DATA
 
 PERIOD = 1 / 285.714
@@ -46,35 +47,32 @@ def mean_errors(make: Any, *, with_field: bool) -> Floats:
     return np.mean(results, axis=0)
 
 
-def main() -> None:
-    print("| Filter | Total | Inclination |\n|---|---|---|")
+class AhrsMadgwick:
+    """The peer, behind our filters' interface, with its own default gain."""
+
+    def update_batch(self, period: float, gyro: Floats, accel: Floats, _: None) -> Floats:
+        return ahrs.filters.Madgwick(gyro, accel, frequency=1 / period).Q[:, [1, 2, 3, 0]]
+
+
+def rows() -> Iterator[list[str]]:
     for name, make, with_field in (
         ("`vqf`", Vqf, True),
         ("`madgwick`", Madgwick, True),
-        ("`madgwick`, gain 0.033, no magnetometer", lambda: Madgwick(0.033), False),
+        ("`madgwick`, no magnetometer, gain 0.033", lambda: Madgwick(0.033), False),
+        ("The `ahrs` package's Madgwick, likewise", AhrsMadgwick, False),
     ):
         total, _, inclination = mean_errors(make, with_field=with_field)
-        print(f"| {name} | {f'{total:.2f}°' * with_field} | {inclination:.2f}° |")
+        yield [name, f"{total:.2f}°" if with_field else "", f"{inclination:.2f}°"]
 
-    trial = loadmat(trials()[0])
-    gyro, accel = (trial[key][:20_000].astype(float) for key in ("imu_gyr", "imu_acc"))
-    ours, theirs, start = Madgwick(), ahrs.filters.Madgwick(), np.array([1.0, 0, 0, 0])
-    rates, forces = tuple(gyro[0].tolist()), tuple(accel[0].tolist())
-    contests = {
-        "Batch": (
-            lambda: Madgwick().update_batch(PERIOD, gyro, accel),
-            lambda: ahrs.filters.Madgwick(gyro, accel, frequency=1 / PERIOD),
-            1,
-        ),
-        "One step": (
-            lambda: ours.update(PERIOD, rates, forces),
-            lambda: theirs.updateIMU(start, gyro[0], accel[0]),
-            5000,
-        ),
-    }
-    for name, (*calls, number) in contests.items():
-        own, peer = (min(timeit.repeat(call, number=number, repeat=3)) for call in calls)
-        print(f"{name}: {peer / own:.0f} times as fast as ahrs")
+
+def main() -> None:
+    print_figures(
+        "Real",
+        f"RMSE on BROAD, the mean of {len(trials())} trials. `vqf` wraps its authors' own package.",
+        beside="the `ahrs` package.",
+        header=["Filter", "Total", "Inclination"],
+        rows=rows(),
+    )
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -14,9 +14,12 @@ LOOPBACK = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_DOMAIN_ID": str(_
 
 @contextmanager
 def running(module: str, *arguments: object) -> Iterator["subprocess.Popen[bytes]"]:
+    """`module` may be one in this folder, as the peers are."""
     command = [sys.executable, "-m", module, *map(str, arguments)]
+    folders = filter(None, [os.environ.get("PYTHONPATH"), str(Path(__file__).parent)])
+    environment = os.environ | LOOPBACK | {"PYTHONPATH": os.pathsep.join(folders)}
     with subprocess.Popen(
-        command, env=os.environ | LOOPBACK, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
     ) as process:
         try:
             yield process
@@ -51,6 +54,20 @@ def cpu_seconds(pid: int) -> float:
 def peak_megabytes() -> float:
     """Of this process. Not from getrusage, whose figure a child inherits."""
     return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
+
+
+def loads(
+    processes: Sequence["subprocess.Popen[bytes]"], wait: Callable[[], object]
+) -> list[tuple[float, float]]:
+    """Each one's share of a core during `wait()`, and its megabytes after it."""
+    began, before = time.monotonic(), [cpu_seconds(each.pid) for each in processes]
+    wait()
+    require_alive(*processes)
+    seconds = time.monotonic() - began
+    return [
+        ((cpu_seconds(each.pid) - start) / seconds, resident_megabytes(each.pid))
+        for each, start in zip(processes, before, strict=True)
+    ]
 
 
 def require_alive(*processes: "subprocess.Popen[bytes]") -> None:

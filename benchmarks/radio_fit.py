@@ -1,4 +1,7 @@
-"""Fits the simulator's radio to the recorded walks, and checks the fit on simulated ones."""
+"""Fits the simulator's radio to the recorded walks, and checks the fit on simulated ones.
+
+./run python benchmarks/radio_fit.py
+"""
 
 from typing import Any
 
@@ -9,8 +12,19 @@ from ble_walks import Walk, fixed_radios, walks
 from lodenav_core import GridMap, Pose
 from lodenav_core.pose import Floats
 from lodenav_sim.radio import Radio, RadioModel
+from markdown_table import print_figures
 
 _EDGES = np.array([0, 0.1, 0.25, 0.5, 1, 1.5, 2, 3, 4])  # metres between two packets
+_LABELS = {
+    "power": "Power at 1 m, dBm",
+    "exponent": "Path loss exponent",
+    "gain_spread": "Spread of the radios' gains, dB",
+    "shadowing": "Shadowing, dB",
+    "shadow_length": "Its correlation length, m",
+    "flutter": "Slow flutter, dB",
+    "rice_factor": "Rice factor",
+    "loss": "Share of packets lost",
+}
 _PACKET_GAP = 0.1  # seconds: receptions closer than this are of one packet
 
 
@@ -91,11 +105,19 @@ def _rice_factor(variance: float) -> float:
 
 
 def main() -> None:
-    refitted = np.array([fit(simulated(walks(), seed)) for seed in range(8)])
-    print("| Parameter | Recorded | Simulator | Refitted to 8 simulations |\n|---|---|---|---|")
-    columns = RadioModel._fields[:-2], fit(walks()), RadioModel(), refitted.T
-    for name, found, used, again in zip(*columns, strict=False):
-        print(f"| {name} | {found:.2f} | {used:.2f} | {again.mean():.2f} ± {again.std():.2f} |")
+    found, refitted = fit(walks()), [fit(simulated(walks(), seed)) for seed in range(8)]
+    rows = []
+    for name, label in _LABELS.items():
+        again = [getattr(each, name) for each in refitted]
+        values = (f"{getattr(each, name):.2f}" for each in (found, RadioModel()))
+        rows.append([label, *values, f"{np.mean(again):.2f} ± {np.std(again):.2f}"])
+    print_figures(
+        "Real and simulated",
+        "The same fit to the nine recorded walks, and to the walks through the simulator's radio.",
+        beside="the recordings are the simulator's peer.",
+        header=["Parameter", "Recorded", "Simulator", "Refitted to 8 simulations"],
+        rows=rows,
+    )
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import TypeVar
@@ -28,6 +28,8 @@ from lodenav_inertial.reconstruction.motion import Motion
 from lodenav_inertial.reconstruction.solver import Solver
 from lodenav_inertial.reconstruction.sweeps import COURSE, SPEED
 from lodenav_logs.tables.marks import read_fixes
+from markdown_table import print_figures
+from processes import peak_megabytes
 
 _T = TypeVar("_T")
 
@@ -83,34 +85,26 @@ def timed(work: Callable[[], _T]) -> tuple[float, _T]:
     return time.process_time() - began, result
 
 
-def against_bfgs(folder: Path, model: Path) -> None:
+def against_bfgs(folder: Path, model: Path) -> Iterator[list[object]]:
     trial = record(SEED, folder, 11)
     steps = steps_of(trial.log, model)
-    print("| Segment | Unknowns | BFGS | Ours | Faster by | BFGS's cost | Ours less that |")
-    print("|---" * 7 + "|")
     for index in range(5):
         part = steps[2 + 240 * index :][:240]
         segment = PaperSegment(part, fixes_of(trial, part[0].stamp - 500_000_000, 2, 1))
         segment.ours()  # loads the compiled loops
         (slow, theirs), runs = timed(segment.bfgs), [timed(segment.ours) for _ in range(9)]
         fast, cost = float(np.median([run[0] for run in runs])), segment(theirs)
-        print(
-            f"| {index + 1} | {segment.size} | {slow:.2f} s | {1000 * fast:.1f} ms | "
-            f"{slow / fast:.0f} | {cost:.6f} | {segment(runs[0][1]) - cost:+.1e} |",
-            flush=True,
-        )
+        yield [
+            *(index + 1, segment.size, f"{slow:.2f} s", f"{1000 * fast:.1f} ms"),
+            *(f"{slow / fast:.0f}", f"{cost:.6f}", f"{segment(runs[0][1]) - cost:+.1e}"),
+        ]
 
 
 def _csv_to_path(log: str, model: str, method: str, fixes: str) -> None:
     """In a process of its own, so that its peak memory is this work's."""
     known = [Fix(*row[1:]) for row in read_fixes(Path(fixes), 1000).rows]
     steps = partial(steps_of, Path(log), model, method=method)
-    print(timed(lambda: reconstruct(steps(), known))[0], _peak_megabytes())
-
-
-def _peak_megabytes() -> float:
-    """Not from getrusage, whose figure a child inherits."""
-    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
+    print(timed(lambda: reconstruct(steps(), known))[0], peak_megabytes())
 
 
 def _child(*arguments: object) -> tuple[float, str]:
@@ -120,9 +114,7 @@ def _child(*arguments: object) -> tuple[float, str]:
     return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before, output
 
 
-def scaling(folder: Path, model: Path) -> None:
-    print("\n| Trial | Estimator | CSV to path | Real time by | Memory | All of `lodenav replay` |")
-    print("|---" * 6 + "|")
+def scaling(folder: Path, model: Path) -> Iterator[list[str]]:
     for minutes in MINUTES:
         trial, fixes = record(SEED, folder, minutes), folder / "fixes.csv"
         known = fixes_of(trial, int(trial.truth.stamps[60]), 2, (minutes - 1) // 2)
@@ -133,18 +125,36 @@ def scaling(folder: Path, model: Path) -> None:
             options = ["--estimator", method, "--model", model, "--fixes", fixes, "--overwrite"]
             out = folder / "run"
             whole = _child("-m", "lodenav_tools", "replay", trial.log, *options, "--out", out)[0]
-            print(
-                f"| {minutes} min | `{method}` | {seconds:.2f} s | {60 * minutes / seconds:.0f} | "
-                f"{megabytes:.0f} MB | {whole:.1f} s |",
-                flush=True,
-            )
+            yield [
+                *(f"{minutes} min", f"`{method}`", f"{seconds:.2f} s"),
+                *(f"{60 * minutes / seconds:.0f}", f"{megabytes:.0f} MB", f"{whole:.1f} s"),
+            ]
 
 
 def main(kept: str = "") -> None:
     with tempfile.TemporaryDirectory() as scratch:
         model = trained(TRAINING_SEEDS, Path(kept or scratch))
-        against_bfgs(Path(scratch), model)
-        scaling(Path(scratch), model)
+        print_figures(
+            "Simulated",
+            "The paper's cost on 2-minute segments of an insect's walk, in processor time.",
+            beside="SciPy's BFGS with numerical gradients, on the same cost.",
+            header=[
+                *("Segment", "Unknowns", "BFGS", "Ours", "Faster by", "BFGS's cost"),
+                "Ours less that",
+            ],
+            rows=against_bfgs(Path(scratch), model),
+        )
+        print_figures(
+            "Simulated",
+            "Whole trials with a fix every 2 minutes. CSV to path includes loading the model. The "
+            "whole command adds imports, the bag and the report.",
+            beside="Cole et al. take 109 s for each 2-minute segment, in MATLAB on their machine.",
+            header=[
+                *("Trial", "Estimator", "CSV to path", "Real time by", "Memory"),
+                "All of `lodenav replay`",
+            ],
+            rows=scaling(Path(scratch), model),
+        )
 
 
 if __name__ == "__main__":

@@ -5,13 +5,14 @@
 
 import math
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from lodenav_core import Pose, PoseEstimate, Status
+from markdown_table import print_figures
 from recordings import BUILDINGS, Moment, Recording, crowded, recording, refurnished, spliced
 
 RADIUS, ALLOWED_TRAVEL, FOLLOW_UP = 0.3, 10.0, 5.0
@@ -68,9 +69,7 @@ def _first_truth(moments: Iterable[Moment]) -> Pose:
     return next(moment.truth for moment in moments if moment.truth)
 
 
-def main(trials: int = 20, seed: int = 0) -> None:
-    print("| Building | Conditions | Case | Found in 10 m | Median travel | Confirmed | Misled |")
-    print("|---|---|---|---|---|---|---|")
+def rows(trials: int, seed: int) -> Iterator[list[str]]:
     for building in BUILDINGS:
         rng, drive = np.random.default_rng(seed), recording(building)
         outdated = replace(drive, grid=refurnished(drive.grid, rng))
@@ -80,13 +79,28 @@ def main(trials: int = 20, seed: int = 0) -> None:
                 found, misled, confirmed = np.transpose(
                     [case(variant, people, rng) for _ in range(trials)]
                 )
-                print(
-                    f"| {building} | {name} | {case.__name__.replace('_', ' ')} "
-                    f"| {(found <= ALLOWED_TRAVEL).sum()}/{trials} | {np.median(found):.1f} m "
-                    f"| {(confirmed <= ALLOWED_TRAVEL).sum()}/{trials} "
-                    f"| {(misled > 1.5).sum()}/{trials} |",
-                    flush=True,
-                )
+                yield [
+                    *(building, name, case.__name__.replace("_", " ")),
+                    f"{(found <= ALLOWED_TRAVEL).sum()}/{trials}",
+                    f"{np.median(found):.1f} m",
+                    f"{(confirmed <= ALLOWED_TRAVEL).sum()}/{trials}",
+                    f"{(misled > 1.5).sum()}/{trials}",
+                ]
+
+
+def main(trials: int = 20, seed: int = 0) -> None:
+    print_figures(
+        "Real and simulated",
+        "Kidnappings are spliced from real scans, with no break in odometry or stamps. Found means "
+        "within 0.3 m from then until 15 m of travel. Confirmed means right and tracking within "
+        "10 m. Misled means tracking while over 1 m off, for more than 1.5 m of travel.",
+        beside="no peer. Odometry cannot find a pose, and Nav2's AMCL has not been run.",
+        header=[
+            *("Building", "Conditions", "Case", "Found in 10 m", "Median travel", "Confirmed"),
+            "Misled",
+        ],
+        rows=rows(trials, seed),
+    )
 
 
 if __name__ == "__main__":

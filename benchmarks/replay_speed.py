@@ -7,24 +7,33 @@ import json
 import tempfile
 from pathlib import Path
 
+from markdown_table import print_figures
 from processes import time_and_memory
 from recordings import DATA
 
 INTEL = DATA / "carmen/intel"
 
 
-def main() -> None:
-    print("| Log | Time | Real time | Peak memory |\n|---|---|---|---|")
+def row(name: str, laps: int) -> list[str]:
     with tempfile.TemporaryDirectory() as scratch:
-        for laps in (1, 10):
-            log, out = Path(scratch, f"{laps}.clf.bz2"), Path(scratch, str(laps))
-            log.write_bytes(INTEL.with_suffix(".clf.bz2").read_bytes() * laps)
-            inputs = ["--map", f"{INTEL}.yaml", "--reference", f"{INTEL}.reference.tum"]
-            seconds, megabytes = time_and_memory(
-                "lodenav_tools", "replay", log, "--estimator", "mcl", *inputs, "--out", out
-            )
-            speed = json.loads((out / "metrics.json").read_text())["duration_s"] / seconds
-            print(f"| {laps} lap(s) | {seconds:.1f} s | {speed:.0f}x | {megabytes:.0f} MB |")
+        log, out = Path(scratch, "laps.clf.bz2"), Path(scratch, "run")
+        log.write_bytes(INTEL.with_suffix(".clf.bz2").read_bytes() * laps)
+        inputs = ["--map", f"{INTEL}.yaml", "--reference", f"{INTEL}.reference.tum"]
+        seconds, megabytes = time_and_memory(
+            "lodenav_tools", "replay", log, "--estimator", "mcl", *inputs, "--out", out
+        )
+        speed = json.loads((out / "metrics.json").read_text())["duration_s"] / seconds
+    return [name, f"{speed:.0f}", f"{megabytes:.0f} MB"]
+
+
+def main() -> None:
+    print_figures(
+        "Real",
+        "All of `lodenav replay --estimator mcl`, from its start to its report, by the clock.",
+        beside="no peer; it is against the log's own duration.",
+        header=["Log", "Times real time", "Peak memory"],
+        rows=(row(*each) for each in (("Intel", 1), ("The same, ten times over", 10))),
+    )
 
 
 if __name__ == "__main__":

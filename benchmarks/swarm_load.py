@@ -1,4 +1,7 @@
-"""How fast trials run, what 100 vehicles cost the base, and whether an hour makes it grow."""
+"""How fast trials run, what 100 vehicles cost the base, and whether an hour makes it grow.
+
+./run python benchmarks/swarm_load.py
+"""
 
 import os
 import resource
@@ -15,22 +18,21 @@ from lodenav_swarm import BaseStation, load_plan
 from lodenav_tools.swarm.batch import run_trials
 from lodenav_tools.swarm.fleet import Fleet
 from lodenav_tools.swarm.trial import Setup
-from processes import LOOPBACK, cpu_seconds, resident_megabytes, running
+from markdown_table import print_figures
+from processes import LOOPBACK, loads, resident_megabytes, running
 
 _VEHICLES, _MEASURED_SECONDS = 100, 60
 
 
-def trial_speed(arena: Setup) -> None:
+def trial_speed(arena: Setup) -> list[str]:
     def cpu() -> float:
         kinds = resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN
         return sum(sum(resource.getrusage(kind)[:2]) for kind in kinds)
 
-    wall, used = time.perf_counter(), cpu()
+    before = cpu()
     (outcomes,) = run_trials([(arena, range(10000, 10100))])
-    wall, used = time.perf_counter() - wall, cpu() - used
-    simulated = sum(outcome.seconds for outcome in outcomes)
-    print(f"100 trials, {simulated:,} s simulated:", end=" ")
-    print(f"1/{simulated / wall:,.0f} of that by the clock, 1/{simulated / used:,.0f} in CPU time")
+    speed = sum(outcome.seconds for outcome in outcomes) / (cpu() - before)
+    return ["100 trials, in processor time", f"1/{speed:,.0f} of their simulated time"]
 
 
 def fleet_in(arena: Setup, count: int) -> Fleet:
@@ -39,19 +41,21 @@ def fleet_in(arena: Setup, count: int) -> Fleet:
     return Fleet(Airspace(arena.plan.building, arena.plan.entrance, flight, 10000), count)
 
 
-def an_hour(arena: Setup, strategy: str) -> None:
+def an_hour(arena: Setup, strategy: str) -> list[str]:
     settings, fleet, sizes = arena.swarm.updated({"strategy": strategy}), fleet_in(arena, 36), []
     base = BaseStation(arena.plan, settings, np.random.default_rng(0))
     for fleet.seconds in range(1, 3601):
         for number in fleet.vehicles:
             fleet.answer(number, base.add(fleet.seconds * SECOND, fleet.fly(number)))
         if fleet.seconds % 900 == 0:
-            megabytes = resident_megabytes(os.getpid())
-            sizes.append(f"{base.signatures().shape[1]} and {megabytes:.1f} MB")
-    print(f"{strategy}, 30 flyers; signatures and memory each 15 minutes: {', '.join(sizes)}")
+            sizes.append(f"{resident_megabytes(os.getpid()):.1f}")
+    return [
+        f"An hour of `{strategy}` with 30 flyers",
+        f"{', '.join(sizes)} MB at each 15 minutes; {base.signatures().shape[1]:,} signatures",
+    ]
 
 
-def base_load(arena: Setup) -> None:
+def base_load(arena: Setup) -> list[str]:
     """The real node guides simulated vehicles over DDS, each reporting once a second."""
     os.environ.update(LOOPBACK)
     import rclpy
@@ -91,26 +95,31 @@ def base_load(arena: Setup) -> None:
             run(1)
         run(25)
         delays.clear()
-        used = cpu_seconds(base.pid)
-        run(_MEASURED_SECONDS)
-        used, megabytes = cpu_seconds(base.pid) - used, resident_megabytes(base.pid)
-    print(
-        f"The base, with {_VEHICLES} vehicles of which "
-        f"{sum(flyer.airborne for flyer in fleet.flyers.values())} fly: "
-        f"{used / _MEASURED_SECONDS:.1%} of a core and {megabytes:.0f} MB. It answered "
-        f"{len(delays) / _VEHICLES / _MEASURED_SECONDS:.1%} of reports, "
-        f"99% of them within {1000 * np.quantile(delays, 0.99):.0f} ms."
-    )
+        ((load, megabytes),) = loads([base], partial(run, _MEASURED_SECONDS))
     executor.shutdown()
     rclpy.shutdown()
+    flying = sum(flyer.airborne for flyer in fleet.flyers.values())
+    answered = len(delays) / _VEHICLES / _MEASURED_SECONDS
+    return [
+        f"The base over DDS, with {_VEHICLES} vehicles at 1 Hz, of which {flying} fly",
+        f"{load:.1%} of a core, {megabytes:.0f} MB; {answered:.1%} of reports answered, "
+        f"99% of those within {1000 * np.quantile(delays, 0.99):.0f} ms",
+    ]
 
 
 def main() -> None:
     arena = Setup(load_plan(find_plan("arena")))
-    trial_speed(arena)
-    for strategy in ("adaptive", "drunkwalk"):
-        an_hour(arena, strategy)
-    base_load(arena)
+    print_figures(
+        "Simulated",
+        "In the arena.",
+        beside="no peer.",
+        header=["What", "Measured"],
+        rows=[
+            trial_speed(arena),
+            *(an_hour(arena, strategy) for strategy in ("adaptive", "drunkwalk")),
+            base_load(arena),
+        ],
+    )
 
 
 if __name__ == "__main__":

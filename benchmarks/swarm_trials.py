@@ -14,6 +14,7 @@ from lodenav_tools.swarm.study import changed
 from lodenav_tools.swarm.summary import cell, summarise, summary_table
 from lodenav_tools.swarm.trial import Setup
 from lodenav_tools.terminal import progress
+from markdown_table import print_figures
 
 VARIANTS: dict[str, dict[str, object]] = {
     "adaptive": {},
@@ -38,12 +39,6 @@ def conditions() -> dict[str, Setup]:
     }
 
 
-def print_rows(rows: list[list[str]]) -> None:
-    for row in [rows[0], ["---"] * len(rows[0]), *rows[1:]]:
-        print(f"| {' | '.join(row)} |")
-    print()
-
-
 def main(count: str = "100", first: str = "0") -> None:
     seeds = range(int(first), int(first) + int(count))
     setups = {
@@ -56,14 +51,33 @@ def main(count: str = "100", first: str = "0") -> None:
         flown = run_trials([(setup, seeds) for setup in setups.values()], show)
     outcomes = dict(zip(setups, flown, strict=True))
     found = {key: summarise(each) for key, each in outcomes.items()}
-    print_rows(summary_table({name: found["arena", name] for name in list(VARIANTS)[:3]}))
-    rows = [["Case", "Strategy", "Mean error", "drmb's over it", "1 m in 90 s", "1 m in 180 s"]]
+    header, *strategies = summary_table({name: found["arena", name] for name in list(VARIANTS)[:3]})
+    print_figures(
+        "Simulated",
+        f"Seeds {seeds[0]} to {seeds[-1]}, with 6 beacons and 4 flyers bound for the far room, "
+        "each in the air for about 10 minutes. Brackets are 95% intervals.",
+        beside="the method of Chen et al., `drunkwalk`, and their dead reckoning, `drmb`. In their "
+        "own simulation, about 40% and under 5% of these come within 0.5 m in 90 s.",
+        header=["", *header[1:]],
+        rows=strategies,
+    )
+    rows = []
     for (condition, name), each in found.items():
         ratio = found[condition, "drmb"]["mean_error_m"] / each["mean_error_m"]
         later = success([trial.scores for trial in outcomes[condition, name]], 1.0, 2 * TIME_LIMIT)
         rates = f"{each['success_rate']:.0%}", f"{later.mean:.0%}"
         rows.append([condition, name, cell(each, "mean_error_m"), f"{ratio:.2f}", *rates])
-    print_rows(rows)
+    print_figures(
+        "Simulated",
+        "Variants, and harder cases. The office's rooms are found in its occupancy map. Packet "
+        "loss takes beacon packets, reports and commands. The two beacons are lost after 15 s.",
+        beside="`drmb` in the same case. The paper's ratio for `drunkwalk` is from 1.5 to 6.",
+        header=[
+            *("Case", "Strategy", "Mean error", "`drmb`'s over it"),
+            *("Within 1 m in 90 s", "In 180 s"),
+        ],
+        rows=rows,
+    )
 
 
 if __name__ == "__main__":

@@ -18,6 +18,7 @@ from lodenav_swarm.settings import SwarmSettings
 from lodenav_swarm.strategies import BY_NAME
 from lodenav_swarm.strategies.base import Leg
 from lodenav_tools.swarm.scores import interval
+from markdown_table import print_figures
 
 # The recordings have no floor plan, so this one has no wall anywhere near.
 _OPEN_FLOOR = FloorPlan(np.pad(np.ones((400, 400), np.int32), 1), (-11.0, -11.0))
@@ -85,12 +86,19 @@ def main(count: str = "100", first: str = "0") -> None:
         name: np.array([[mean_error(walks(), changes, seed)] for seed in seeds])
         for name, changes in CONTENDERS.items()
     }
-    print("| Estimator | Mean error | Against dead reckoning, with 95% interval |\n|---|---|---|")
+    rows = []
     for name, each in errors.items():
         change = np.array(interval(each - errors["drmb"])) / errors["drmb"].mean()
-        print(
-            f"| {name} | {each.mean():.3f} m | " + "{:+.1%} ({:+.1%} to {:+.1%}) |".format(*change)
-        )
+        against = "" if name == "drmb" else "{:+.1%} ({:+.1%} to {:+.1%})".format(*change)
+        rows.append([name, f"{each.mean():.3f} m", against])
+    print_figures(
+        "Real and simulated",
+        "The nine walks set out together, with no walls and no radio map. The signal strengths are "
+        f"real; the odometry and compass are simulated from the true tracks, with {count} seeds.",
+        beside="the method of Chen et al., `drunkwalk`, and their dead reckoning, `drmb`.",
+        header=["Estimator", "Mean error", "Against `drmb`, with 95% interval"],
+        rows=rows,
+    )
 
 
 if __name__ == "__main__":

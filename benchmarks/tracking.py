@@ -3,7 +3,7 @@
 ./run python benchmarks/tracking.py
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,9 +11,17 @@ import numpy as np
 
 from lodenav_core import Status
 from lodenav_tools.metrics import coverage_95
+from markdown_table import print_figures
 from recordings import BUILDINGS, Moment, Recording, crowded, recording, refurnished
 
 SEEDS = range(5)
+# How many people walk along, whether the map is outdated, and the seeds of the runs.
+CONDITIONS = {
+    "as recorded": (0, False, SEEDS),
+    "4 people": (4, False, range(1)),
+    "outdated map, 2 people": (2, True, range(1)),
+    "five other outdated maps, 2 people": (2, True, range(1, 6)),
+}
 
 
 class Score(NamedTuple):
@@ -44,27 +52,49 @@ def track(drive: Recording, moments: Iterable[Moment], seed: int) -> Score:
     )
 
 
-def main() -> None:
-    print("| Building | Conditions | RMSE | Largest | Inside 95% bound | Tracking | Misled |")
-    print("|---|---|---|---|---|---|---|")
-    conditions = {
-        "as recorded": (0, SEEDS),
-        "4 people": (4, [0]),
-        "outdated map, 2 people": (2, [0]),
-    }
+def odometry_rmse(drive: Recording) -> float:
+    """The peer: the wheels alone, from the same first pose."""
+    known, mount = [drive.moments[index] for index in drive.referenced()], drive.mount.to_pose()
+    assert known[0].truth
+    to_map = known[0].truth @ known[0].odometry.inverse()
+    errors = [
+        (truth @ mount).step_to(to_map @ odometry @ mount).distance
+        for _, odometry, truth in known
+        if truth
+    ]
+    return float(np.sqrt(np.mean(np.square(errors))))
+
+
+def trial(building: str, people: int, outdated: bool, seed: int) -> Score:
+    drive, rng = recording(building), np.random.default_rng(seed)
+    if outdated:
+        drive = replace(drive, grid=refurnished(drive.grid, rng))
+    return track(drive, crowded(drive.moments[drive.referenced()[0] :], people, rng), seed)
+
+
+def rows() -> Iterator[list[str]]:
     for building in BUILDINGS:
-        for name, (people, seeds) in conditions.items():
-            drive, rng = recording(building), np.random.default_rng(0)
-            if "outdated" in name:
-                drive = replace(drive, grid=refurnished(drive.grid, rng))
-            moments = drive.moments[drive.referenced()[0] :]
-            scores = np.array([track(drive, crowded(moments, people, rng), seed) for seed in seeds])
+        wheels = f"{odometry_rmse(recording(building)):.1f} m"
+        for name, (people, outdated, seeds) in CONDITIONS.items():
+            scores = np.array([trial(building, people, outdated, seed) for seed in seeds])
             worst, mean = Score(*scores.max(axis=0)), Score(*scores.mean(axis=0))
-            print(
-                f"| {building} | {name} | {worst.rmse:.3f} m | {worst.largest:.2f} m "
-                f"| {mean.coverage:.1%} | {mean.tracking:.1%} | {mean.misled:.1%} |",
-                flush=True,
-            )
+            shares = (f"{each:.1%}" for each in (mean.coverage, mean.tracking, mean.misled))
+            yield [building, name, f"{worst.rmse:.3f} m", f"{worst.largest:.2f} m", *shares, wheels]
+
+
+def main() -> None:
+    print_figures(
+        "Real and simulated",
+        "The scans are real; the people and the maps' faults are simulated. As recorded has five "
+        "seeds. Over several runs, errors are the worst run's and shares are the mean. Misled is "
+        "the share of poses called tracking while over 0.5 m off.",
+        beside="the RMSE of wheel odometry alone. Nav2's AMCL has not been run on these logs.",
+        header=[
+            *("Building", "Conditions", "RMSE", "Largest", "Inside 95% bound", "Tracking"),
+            *("Misled", "Wheels alone"),
+        ],
+        rows=rows(),
+    )
 
 
 if __name__ == "__main__":

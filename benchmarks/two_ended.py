@@ -5,7 +5,7 @@
 
 import cmath
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +25,7 @@ from lodenav_inertial import (
 from lodenav_inertial.drive import Places
 from lodenav_inertial.model import InertialModel
 from lodenav_tools.metrics import coverage_95
+from markdown_table import print_figures
 from morpinet import TEST_RUNS, Take, takes
 
 HEADING_SECONDS = 0.2  # of the reference that give a fix its heading, as in the paper
@@ -42,8 +43,10 @@ class Errors(NamedTuple):
 
 
 COLUMNS = (
-    "Forward | End error spread | Paper's cost | Default | Default, no headings | In 95% band |"
+    *("Forward", "End error spread", "Paper's cost", "Default", "Default, no headings"),
+    "In 95% band",
 )
+PEERS = "the cost of Cole et al., and spreading the end's error, on the same steps and fixes."
 
 
 def steps_of(take: Take, model: InertialModel, method: str) -> list[Step]:
@@ -98,19 +101,29 @@ def mean(found: Iterable[Errors]) -> Errors:
     return Errors(*np.mean(list(found), axis=0))
 
 
-def row(found: Sequence[Errors], *names: str) -> str:
+def cells(found: Iterable[Errors]) -> list[str]:
     *rmses, inside = mean(found)
-    return f"| {' | '.join([*names, *(f'{each:.3f}' for each in rmses)])} | {inside:.1%} |"
+    return [*(f"{each:.3f}" for each in rmses), f"{inside:.1%}"]
 
 
-def main(networks: str = "morpinet-car", forests: str = "morpinet-car-forest") -> None:
-    print(f"| Estimator | Runs | {COLUMNS}\n{'|---' * 8}|")
+def rows(networks: str, forests: str) -> Iterator[list[str]]:
     for method in ("inertial", "forest", "dnet"):
         model = load_model(forests if method == "forest" else networks)
         by_run = {run: whole_runs(model, method, run) for run in TEST_RUNS}
         for run, found in by_run.items() if method == "inertial" else ():
-            print(row(found, f"`{method}`", run))
-        print(row([e for each in by_run.values() for e in each], f"`{method}`", "all"), flush=True)
+            yield [f"`{method}`", run, *cells(found)]
+        yield [f"`{method}`", "all", *cells(e for each in by_run.values() for e in each)]
+
+
+def main(networks: str = "morpinet-car", forests: str = "morpinet-car-forest") -> None:
+    print_figures(
+        "Real",
+        "Position RMSE in metres, on test runs d, e, f and g with all five sensors. A fix's "
+        "heading is the direction of the reference's first or last 0.2 s.",
+        beside=PEERS,
+        header=["Estimator", "Runs", *COLUMNS],
+        rows=rows(networks, forests),
+    )
 
 
 if __name__ == "__main__":

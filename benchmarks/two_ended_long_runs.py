@@ -8,14 +8,16 @@ The eight runs are left out two at a time. FOLDER keeps the models for the next 
 import sys
 import tempfile
 from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 from lodenav_inertial import load_model
 from lodenav_tools.training.inertial import train
+from markdown_table import print_figures
 from morpinet import FOLDER, TRAINING_RUNS, takes
-from two_ended import COLUMNS, Errors, duration, errors, row, steps_of
+from two_ended import COLUMNS, PEERS, Errors, cells, duration, errors, steps_of
 
 FOLDS = ("hm", "jn", "ko", "lr")
 SECONDS = (15, 30, 60, 120, 240)
@@ -29,20 +31,30 @@ def model_without(runs: str, method: str, effort: float, folder: Path) -> Path:
     return model
 
 
+def rows(effort: float, folder: Path) -> Iterator[list[object]]:
+    for method, share in (("inertial", effort), ("forest", 1.0)):
+        found: dict[int, list[Errors]] = defaultdict(list)
+        for runs in FOLDS:
+            model = load_model(model_without(runs, method, share, folder))
+            for take in takes(runs):
+                steps = steps_of(take, model, method)
+                for length in SECONDS:
+                    starts = np.arange(0, duration(take) - length, length).tolist()
+                    found[length] += [errors(take, steps, at, at + length) for at in starts]
+        for length, each in found.items():
+            yield [f"`{method}`", f"{length} s", len(each), *cells(each)]
+
+
 def main(effort: str = "1", kept: str = "") -> None:
-    print(f"| Estimator | Segment | Segments | {COLUMNS}\n{'|---' * 9}|")
     with tempfile.TemporaryDirectory() as scratch:
-        for method, share in (("inertial", float(effort)), ("forest", 1.0)):
-            found: dict[int, list[Errors]] = defaultdict(list)
-            for runs in FOLDS:
-                model = load_model(model_without(runs, method, share, Path(kept or scratch)))
-                for take in takes(runs):
-                    steps = steps_of(take, model, method)
-                    for length in SECONDS:
-                        starts = np.arange(0, duration(take) - length, length).tolist()
-                        found[length] += [errors(take, steps, at, at + length) for at in starts]
-            for length, each in found.items():
-                print(row(each, f"`{method}`", f"{length} s", str(len(each))), flush=True)
+        print_figures(
+            "Real",
+            "Position RMSE in metres on the eight long runs, each scored by models trained without "
+            f"it and one other. The networks had `--effort {effort}`.",
+            beside=PEERS,
+            header=["Estimator", "Segment", "Segments", *COLUMNS],
+            rows=rows(float(effort), Path(kept or scratch)),
+        )
 
 
 if __name__ == "__main__":

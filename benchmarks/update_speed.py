@@ -15,6 +15,7 @@ from lodenav_localization import LocalizerSettings
 from lodenav_localization.laser import LaserModel, LaserObservation
 from lodenav_localization.motion import OdometryMotion
 from lodenav_localization.particle_filter import ParticleFilter
+from markdown_table import print_figures
 from recordings import recording
 
 PARTICLES, BEAMS = 2000, 60
@@ -119,10 +120,20 @@ def main() -> None:
                 seconds[name].append(time.perf_counter() - began)
                 if truth := moments[index].truth:
                     errors[name].append(truth.step_to(pose).distance)
-    for name in filters:
-        rmse = math.sqrt(np.mean(np.square(errors[name])))
-        print(f"{name}: mean {np.mean(seconds[name]) * 1e6:.0f} µs, RMSE {rmse:.3f} m")
-    print(f"Ratio: {np.mean(seconds['NumPy']) / np.mean(seconds['Lodenav']):.1f}")
+    means = {name: np.mean(each) for name, each in seconds.items()}
+    print_figures(
+        "Real",
+        f"A whole filter update on Intel's scans, with {PARTICLES:,} particles and {BEAMS} beams.",
+        beside="the same update in vectorised NumPy.",
+        header=["Filter", "Speed against NumPy", "Mean time", "RMSE"],
+        rows=[
+            [
+                *(name, f"{means['NumPy'] / mean:.1f}", f"{mean * 1e6:.0f} µs"),
+                f"{math.sqrt(np.mean(np.square(errors[name]))):.3f} m",
+            ]
+            for name, mean in means.items()
+        ],
+    )
 
 
 if __name__ == "__main__":

@@ -19,13 +19,14 @@ _MAX_HYPOTHESES = 12
 _RIVAL_PARTICLES = (100, 100)
 _PROPOSAL_COVARIANCE = np.diag([0.05, 0.05, 0.02]) ** 2
 _ANYWHERE = np.diag([100.0, 100.0, math.pi]) ** 2
+UNCONFIRMED_COVARIANCE = 0.01 * _ANYWHERE
 
 _SAME = 0.5, 0.35  # metres and radians
 _SURPRISING = 2.0, 1.0  # sliding off by less is far more common than being carried off
 _CLEARLY_BETTER = 0.1
 _NEWCOMER_HANDICAP = 0.03
 _HOPELESS_DEFICIT = 0.3
-_COVERAGE_TO_DECIDE = 3.0  # one sweep of the map can miss a look-alike
+COVERAGE_TO_DECIDE = 3.0  # one sweep of the map can miss a look-alike
 # Furniture moves and doors close: a confirmed pose gives way only to much better evidence.
 _INCUMBENT_BONUS, _LOST_INCUMBENT_BONUS = 0.8, 0.15
 _VIEWS_TO_TRUST = 6.0
@@ -111,7 +112,7 @@ class Belief:
         offsets[:, 2] = wrap_angles(offsets[:, 2])
         spread: Floats = (offsets.T * weights) @ offsets / weights.sum()
         # The true place may not be among them yet.
-        return reported.particles.covariance + spread + 0.01 * _ANYWHERE
+        return reported.particles.covariance + spread + UNCONFIRMED_COVARIANCE
 
     @property
     def _tracking_counts(self) -> tuple[int, int]:
@@ -140,7 +141,7 @@ class Belief:
         # The worse it fits, the noisier the comparison.
         lead = max(0.04 + 0.4 * (1 - leader.fit), self._margin)
         return (
-            self.coverage >= _COVERAGE_TO_DECIDE
+            self.coverage >= COVERAGE_TO_DECIDE
             and self._holds(leader)
             and leader.fits(needed)
             and not self._is_hasty_leap(leader)
@@ -173,10 +174,14 @@ class Belief:
         self.hypotheses = kept
 
 
+def is_same_place(first: Pose, second: Pose) -> bool:
+    return _apart(first, second, _SAME) < 1
+
+
 def _apart(first: Pose, second: Pose, unit: tuple[float, float]) -> float:
     step = first.step_to(second)
     return max(step.distance / unit[0], abs(step.yaw) / unit[1])
 
 
 def _at(pose: Pose, hypotheses: list[Hypothesis]) -> Hypothesis | None:
-    return next((each for each in hypotheses if _apart(each.particles.pose, pose, _SAME) < 1), None)
+    return next((each for each in hypotheses if is_same_place(each.particles.pose, pose)), None)

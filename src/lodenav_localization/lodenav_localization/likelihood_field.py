@@ -10,9 +10,7 @@ from numpy.typing import NDArray
 from lodenav_core.compiled import compiled, cos_sin
 from lodenav_core.errors import InputError
 from lodenav_core.grid_map import GridMap
-from lodenav_core.pose import Floats, Pose
-
-Singles = NDArray[np.float32]
+from lodenav_core.pose import Floats, Pose, Singles
 
 _STRAY = 0.05  # the likelihood of a reading that the map cannot explain, against 1 for a hit
 _WIDE_NOISE = 0.25

@@ -24,6 +24,7 @@ from lodenav_localization.fusion import Fused
 from lodenav_localization.laser import LaserModel
 from lodenav_localization.localizer import GIVEN_POSE_COVARIANCE, Localizer
 from lodenav_localization.motion import odometry_trust
+from lodenav_localization.pose_check import PoseCheck
 from lodenav_localization.reading_queue import Placed, ReadingQueue
 from lodenav_localization.settings import LocalizerSettings
 from lodenav_localization.sonar import SonarModel
@@ -52,6 +53,7 @@ class ScanLocalizer:
         self._odometry_stopped = False
         self._pose_stamp: int | None
         self._scan_stamp: float
+        self._check: PoseCheck | None = None
         self._forget_readings()
         self._start_over()
 
@@ -69,9 +71,15 @@ class ScanLocalizer:
     def set_pose(self, pose: Pose, covariance: Floats | None = None) -> None:
         """Say where the robot is. Raises `InputError` for a pose that is not finite."""
         self._localizer.set_pose(pose, GIVEN_POSE_COVARIANCE if covariance is None else covariance)
+        self._check = None
+
+    def doubt_pose(self) -> None:
+        """The pose is not tracking until no other place fits better, and is dropped if one does."""
+        self._check = PoseCheck()
 
     def forget_pose(self) -> None:
         self._localizer.forget_pose()
+        self._check = None
 
     def request_correction(self) -> None:
         self._localizer.request_correction()
@@ -169,7 +177,8 @@ class ScanLocalizer:
     def _use(self, laser: LaserModel, placed: Placed) -> PoseEstimate:
         stamp, odometry, fresh = placed.reading.stamp, placed.odometry, placed.fresh
         jumps, corrections = self._localizer.odometry_jumps, self._localizer.corrections
-        estimate = self._localizer.update(stamp, odometry, self._observe(laser, placed))
+        observation = self._observe(laser, placed)
+        estimate = self._checked(self._localizer.update(stamp, odometry, observation), observation)
         if self._localizer.odometry_jumps != jumps:  # it can no longer carry old readings forward
             self._camera, self._sonars = CameraModel(), SonarModel()
         elif self._localizer.corrections != corrections:
@@ -189,6 +198,15 @@ class ScanLocalizer:
             )
         return estimate
 
+    def _checked(self, estimate: PoseEstimate, observation: Fused) -> PoseEstimate:
+        if check := self._check:
+            estimate = check.review(estimate, observation)
+            if check.failed:
+                self.forget_pose()
+            elif check.passed:
+                self._check = None
+        return estimate
+
     def _forget_readings(self) -> None:
         self._camera, self._sonars = CameraModel(), SonarModel()
         self._pose_stamp = None
@@ -196,6 +214,6 @@ class ScanLocalizer:
 
     def _start_over(self) -> None:
         self.map_to_odom = None
-        self._localizer.forget_pose()
+        self.forget_pose()
         if self._settings.start:
             self.set_pose(self._settings.start)

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from lodenav_core.compiled import compiled, cos_sin
-from lodenav_core.pose import Floats, Pose
+from lodenav_core.pose import Floats, Pose, Singles
 from lodenav_core.samples import Range
 from lodenav_core.stamps import SECOND
 from lodenav_core.transform import Transform
-from lodenav_localization.likelihood_field import LikelihoodField, Singles, in_cells
+from lodenav_localization.likelihood_field import LikelihoodField, in_cells
 from lodenav_localization.models import Proposals
 
 _MAX_AGE = SECOND // 2

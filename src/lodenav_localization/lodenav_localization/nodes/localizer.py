@@ -16,6 +16,7 @@ from std_srvs.srv import Empty
 
 from lodenav_core import from_messages
 from lodenav_core.errors import InputError
+from lodenav_core.grid_map import GridMap
 from lodenav_core.samples import FrameTransform, PoseEstimate, Sample, Status
 from lodenav_core.stamps import SECOND
 from lodenav_localization.scan_localizer import ScanLocalizer
@@ -37,17 +38,21 @@ class LocalizerNode(LodenavNode[LocalizerSettings]):
         warm_up()
         settings = self.settings
         self._localizer = ScanLocalizer(settings, np.random.default_rng(settings.seed))
-        self._has_map = False
+        if settings.start:  # the node may have been restarted since the robot stood there
+            self._localizer.doubt_pose()
+        self._grid: GridMap | None = None
         self._status = Status.SEARCHING
         self._pose_time = self._cloud_time = -math.inf
         self._sent: FrameTransform | None = None
         self._said_localized: bool | None = None
 
+        # Before any pose: after a restart, other nodes still hold the last run's true.
+        self._localized = self.create_publisher(Bool, "localized", qos.LATCHED)
+        self._publish_localized()
         self._poses = self.create_publisher(
             PoseWithCovarianceStamped, "amcl_pose", qos.LATCHED_STREAM
         )
         self._cloud = self.create_publisher(PoseArray, "particle_cloud", qos.LATCHED)
-        self._localized = self.create_publisher(Bool, "localized", qos.LATCHED)
         self._broadcaster = TransformBroadcaster(self)
         self.create_steady_timer(0.1, self._publish_localized)
         self._offer("reinitialize_global_localization", self._localizer.forget_pose)
@@ -88,12 +93,15 @@ class LocalizerNode(LodenavNode[LocalizerSettings]):
         self.create_service(Empty, name, serve)
 
     def _on_map(self, message: OccupancyGrid) -> None:
-        if self._has_map and self.settings.first_map_only:
+        if self._grid and self.settings.first_map_only:
             return
         try:
             self._require_global_frame(message)
-            self._localizer.set_map(from_messages.map_from(message))
-            self._has_map = True
+            grid = from_messages.map_from(message)
+            # A restarted map server sends its map again, and preparing a large one holds up poses.
+            if not (self._grid and _is_same_map(grid, self._grid)):
+                self._localizer.set_map(grid)
+                self._grid = grid
         except InputError as error:
             self.get_logger().error(f"The map was refused: {error}")
 
@@ -158,6 +166,11 @@ class LocalizerNode(LodenavNode[LocalizerSettings]):
             self._cloud_time, particles = now, self._localizer.particles()
             shown = particles[:: len(particles) // _CLOUD_SIZE + 1]
             self._cloud.publish(build.pose_array(stamp, self.settings.global_frame_id, shown))
+
+
+def _is_same_map(first: GridMap, second: GridMap) -> bool:
+    placed_alike = (first.resolution, first.origin) == (second.resolution, second.origin)
+    return placed_alike and np.array_equal(first.cells, second.cells)
 
 
 def main() -> None:

@@ -9,10 +9,8 @@ from numpy.typing import NDArray
 
 from lodenav_core.errors import InputError
 from lodenav_core.images import Pixels
-from lodenav_core.pose import Floats
+from lodenav_core.pose import Floats, Singles
 from lodenav_localization.omni.lens import Lens
-
-Singles = NDArray[np.float32]
 
 _PANORAMA_ASPECT = 2.0
 _WORKING_SIZE = 480

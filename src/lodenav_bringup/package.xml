@@ -14,6 +14,7 @@
   <exec_depend>lodenav_localization</exec_depend>
   <exec_depend>lodenav_logs</exec_depend>
   <exec_depend>lodenav_navigation</exec_depend>
+  <exec_depend>lodenav_operator</exec_depend>
   <exec_depend>lodenav_ros</exec_depend>
   <exec_depend>lodenav_sim</exec_depend>
   <exec_depend>lodenav_swarm</exec_depend>

@@ -34,7 +34,9 @@ COPY --from=build /opt/lodenav/install /opt/lodenav/install
 COPY docker/entrypoint.sh /entrypoint.sh
 ENV HOME=/tmp NUMBA_CACHE_DIR=/var/cache/lodenav ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST
 # Numba reads a cache only if it may also write there.
-RUN HOME=/root /entrypoint.sh python -m lodenav_tools.warm_up && chmod -R a+rwX "$NUMBA_CACHE_DIR"
+RUN HOME=/root /entrypoint.sh python -m lodenav_tools.warm_up \
+    && mkdir /data \
+    && chmod -R a+rwX "$NUMBA_CACHE_DIR" /data
 USER 1000:1000
 WORKDIR /data
 # ros2 launch leaves its nodes running on SIGTERM.

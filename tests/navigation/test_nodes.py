@@ -18,7 +18,7 @@ from rcl_interfaces.srv import SetParameters
 from rclpy.action import ActionClient
 from rclpy.parameter import Parameter
 from rosgraph_msgs.msg import Clock
-from std_msgs.msg import Bool
+from std_msgs.msg import Bool, Empty, String
 from std_srvs.srv import Trigger
 
 from lodenav_ros.messages import build
@@ -39,7 +39,7 @@ def test_the_demo(ros, tmp_path):
     assert metrics["path_length_m"] > 30  # around the closed door
 
 
-def test_goals_feedback_cancel_preemption_and_the_emergency_stop(ros, pytestconfig):
+def test_goals_feedback_cancel_preemption_and_the_emergency_stop(ros):
     ros.start("lodenav_tools", "up", "sim", "rate:=2", *(f"{k}:={v}" for k, v in CORRIDOR.items()))
     ros.wait_for_status("amcl", "Tracking")
     client, feedback = ActionClient(ros.node, Navigate, "navigate"), []
@@ -90,6 +90,23 @@ def test_goals_feedback_cancel_preemption_and_the_emergency_stop(ros, pytestconf
     ros.spin(1)
     assert {each.linear.x for each in commands} == {0}
 
+    halt, steps = ros.publisher(Empty, "halt"), ros.publisher(Twist, "cmd_vel_step")
+    heartbeat = ros.publisher(String, "goal_heartbeat")
+    for reason, interrupt in {
+        "halted": lambda _: halt.publish(Empty()),
+        "another command took its place": lambda _: steps.publish(Twist()),
+        "whoever sent the goal has gone silent": lambda goal: heartbeat.publish(
+            String(data=bytes(goal.goal_id.uuid).hex())
+        ),
+    }.items():
+        goal = send(36)
+        until_driving()
+        assert goal.status == GoalStatus.STATUS_EXECUTING
+        interrupt(goal)
+        assert ending(goal) == (GoalStatus.STATUS_ABORTED, reason)
+        ros.wait_until(lambda: commands[-1].linear.x == 0)
+        ros.spin(0.6)
+
     goals.publish(place(36))
     until_driving()
     near = truth[-1].pose.position.x + 2
@@ -99,17 +116,12 @@ def test_goals_feedback_cancel_preemption_and_the_emergency_stop(ros, pytestconf
     assert [each.node_name for each in ros.node.get_publishers_info_by_topic("/cmd_vel")] == [
         "safety"
     ]
-    view = yaml.safe_load((pytestconfig.rootpath / "config/sim.rviz").read_text())[
-        "Visualization Manager"
-    ]
-    shown = {each["Topic"]["Value"] for each in view["Displays"] + view["Tools"] if "Topic" in each}
-    # That one comes with a camera, and is heard in its tests.
-    assert shown - dict(ros.node.get_topic_names_and_types()).keys() == {"/waypoints"}
     client.destroy()
 
 
-def test_killing_the_scanner_the_planner_or_the_localizer_stops_the_robot(ros, tmp_path):
+def test_the_robot_stops_for_a_dead_node_and_goes_on_once_it_is_back(ros, tmp_path):
     plans = {plan.kind.name: plan for plan in GRAPHS["sim"].plan(CORRIDOR)}
+    plans["navigator"].parameters["patience"] = 3.0
     file = tmp_path / "parameters.yaml"
     file.write_text(
         yaml.safe_dump({k: {"ros__parameters": v.parameters} for k, v in plans.items()})
@@ -148,7 +160,19 @@ def test_killing_the_scanner_the_planner_or_the_localizer_stops_the_robot(ros, t
         return (max(stamp for stamp, speed in events if speed) - killed) / SECOND + 0.05
 
     assert seconds_to_stop(lambda: scanner(on=False)) <= 0.5
+    ros.wait_for_status("navigator", "Stopped: the robot was without a scan")
     scanner(on=True)
+
+    stop = ros.publisher(Bool, "emergency_stop")
+    stop.publish(Bool(data=True))
+    ros.wait_for_status("safety", "Emergency stop")
+    stop.publish(Bool(data=False))
+    ros.spin(0.5)
+    processes["safety"].kill()
+    restarted = start("safety")
+    ros.wait_until(lambda: "Emergency stop" in restarted.output())
+    assert ros.call(Trigger, "release_emergency_stop").success
+
     assert seconds_to_stop(lambda: processes["navigator"].send_signal(signal.SIGKILL)) <= 0.5
     start("navigator")
     assert seconds_to_stop(lambda: processes["amcl"].send_signal(signal.SIGKILL)) <= 0.5

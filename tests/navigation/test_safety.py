@@ -44,8 +44,8 @@ class Rig:
                 "scan": lambda: guard.add(scan(self.now, **view)),
                 "sonar": lambda: guard.add(Range(self.now, "base_link", 0.7, 0.16, 6, math.inf)),
                 "pose": lambda: guard.pose_arrived(self.now),
-                "manual": lambda: manual and guard.command(self.now, manual, manual=True),
-                "command": lambda: auto and guard.command(self.now, auto, manual=False),
+                "manual": lambda: manual and guard.command(self.now, manual, Mode.MANUAL),
+                "command": lambda: auto and guard.command(self.now, auto, Mode.AUTONOMOUS),
             }
             for name, give in inputs.items():
                 name == without or give()
@@ -82,6 +82,18 @@ def test_a_lost_robot_can_still_be_driven_by_hand_but_not_a_blind_one():
     assert rig.run(manual=GO).velocity == GO
     assert rig.run(9, manual=GO, fill=math.nan).velocity == STOP
     assert Rig(scan_topic="").run(without="sonar").velocity == STOP
+
+
+def test_a_step_needs_no_pose_and_stands_between_the_hand_and_autonomy():
+    rig, step = Rig(), Velocity(0.2, 0)
+    rig.guard.set_localized(False)
+    rig.guard.command(rig.now, step, Mode.STEP)
+    assert rig.run()[:2] == (step, Mode.STEP)
+    assert rig.run(wall=0.4).velocity == STOP
+    assert rig.run(6)[:2] == (STOP, Mode.AUTONOMOUS)
+    rig.run(manual=GO)
+    rig.guard.command(rig.now, step, Mode.STEP)
+    assert rig.run()[:2] == (GO, Mode.MANUAL)
 
 
 def test_zones_slow_then_stop_and_leave_the_way_back_open():

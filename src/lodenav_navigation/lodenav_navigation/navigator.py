@@ -115,7 +115,7 @@ class Navigator:
         self.pose, target = pose if localized else None, Velocity()
         if self._trip and paused:
             self.activity = "paused"
-        elif self._trip and missing and self.pose:
+        elif self._trip and missing:
             self._wait(
                 self._trip, seconds, f"waiting for {missing}", f"the robot was without {missing}"
             )

@@ -17,6 +17,8 @@ from lodenav_navigation.collision import free_time, least_gap
 from lodenav_navigation.settings import SafetySettings
 from lodenav_navigation.surroundings import Surroundings
 
+POSE_FAULT = "a trusted pose"
+
 _SHARES = (1.0, 0.8, 0.6, 0.4, 0.25, 0.12)
 _INSIDE = 0.05
 _CLOCK_SLACK = 0.25  # seconds that another node's clock may be ahead
@@ -25,8 +27,12 @@ _CLOCK_SLACK = 0.25  # seconds that another node's clock may be ahead
 class Mode(StrEnum):
     EMERGENCY_STOP = "emergency_stop"
     MANUAL = "manual"
+    STEP = "step"
     AUTONOMOUS = "autonomous"
     IDLE = "idle"
+
+
+SOURCES = Mode.MANUAL, Mode.STEP, Mode.AUTONOMOUS  # of commands, the strongest first
 
 
 class Decision(NamedTuple):
@@ -50,9 +56,8 @@ class SafetyGuard:
             settings.odom_frame_id, settings.base_frame_id, median=False
         )
         self._latched = False
-        self._manual: _Command | None = None
-        self._autonomous: _Command | None = None
-        self._halted: dict[bool, int] = {}  # by `manual`: when it was last told, or ignored
+        self._commands: dict[Mode, _Command] = {}
+        self._halted: dict[Mode, int] = {}  # when a source was halted, or last ignored for it
         self._localized = False
         self._pose_stamp: int | None = None
         self._moving = Velocity()
@@ -60,12 +65,14 @@ class SafetyGuard:
     def add(self, sample: Sample) -> None:
         self._surroundings.add(sample)
 
-    def command(self, stamp: int, velocity: Velocity, *, manual: bool) -> None:
-        halted = self._halted.pop(manual, None)
+    def command(self, stamp: int, velocity: Velocity, source: Mode) -> None:
+        halted = self._halted.pop(source, None)
         if any(velocity) and _is_fresh(halted, stamp, self.settings.command_timeout):
-            self._halted[manual], velocity = stamp, Velocity()
-        command = _Command(stamp, velocity if math.isfinite(sum(velocity)) else Velocity())
-        self._manual, self._autonomous = (command, None) if manual else (self._manual, command)
+            self._halted[source], velocity = stamp, Velocity()
+        for weaker in SOURCES[SOURCES.index(source) + 1 :]:
+            self._commands.pop(weaker, None)
+        finite = velocity if math.isfinite(sum(velocity)) else Velocity()
+        self._commands[source] = _Command(stamp, finite)
 
     def set_localized(self, localized: bool) -> None:
         self._localized = localized
@@ -75,16 +82,17 @@ class SafetyGuard:
 
     def halt(self, stamp: int) -> None:
         """Each source of commands counts again once it has sent zero, or has gone silent."""
-        self._halted = {True: stamp, False: stamp}
-        self._autonomous = None
-        self._manual = self._manual and self._manual._replace(velocity=Velocity())
+        self._halted = dict.fromkeys(SOURCES, stamp)
+        self._commands = {
+            source: _Command(given, Velocity()) for source, (given, _) in self._commands.items()
+        }
 
     def emergency_stop(self) -> None:
         self._latched = True
 
     def release(self) -> None:
         """Nothing that was asked for before this moves the robot."""
-        self._latched, self._manual, self._autonomous = False, None, None
+        self._latched, self._commands = False, {}
 
     def decide(self, now: int) -> Decision:
         decision = self._decide(now)
@@ -95,16 +103,20 @@ class SafetyGuard:
         if self._latched:
             return Decision(Velocity(), Mode.EMERGENCY_STOP, limited=True)
         settings, fault = self.settings, self._sensor_fault(now)
-        hold = max(settings.manual_hold, settings.command_timeout)
-        mode, command = Mode.AUTONOMOUS, self._autonomous
-        if self._manual and _is_fresh(self._manual.stamp, now, hold):
-            mode, command = Mode.MANUAL, self._manual
-        elif not (self._localized and _is_fresh(self._pose_stamp, now, settings.pose_timeout)):
-            fault = fault or "a trusted pose"
+        mode = next((source for source in SOURCES if self._is_in_charge(source, now)), Mode.IDLE)
+        located = self._localized and _is_fresh(self._pose_stamp, now, settings.pose_timeout)
+        if mode not in (Mode.MANUAL, Mode.STEP) and not located:
+            fault = fault or POSE_FAULT
+        command = self._commands.get(mode)
         if command is None or not _is_fresh(command.stamp, now, settings.command_timeout):
-            return Decision(Velocity(), mode if mode == Mode.MANUAL else Mode.IDLE, fault, True)
+            return Decision(Velocity(), mode, fault, True)
         velocity = Velocity() if fault else self._allowed(command.velocity)
         return Decision(velocity, mode, fault, velocity != command.velocity)
+
+    def _is_in_charge(self, source: Mode, now: int) -> bool:
+        settings, command = self.settings, self._commands.get(source)
+        hold = max(settings.command_timeout, settings.manual_hold * (source == Mode.MANUAL))
+        return command is not None and _is_fresh(command.stamp, now, hold)
 
     def _sensor_fault(self, now: int) -> str:
         seen, settings = self._surroundings, self.settings

@@ -5,16 +5,13 @@ from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from lodenav_core.compiled import compiled, cos_sin
-from lodenav_core.pose import Floats, Pose
+from lodenav_core.pose import Floats, Pose, Singles
 from lodenav_core.samples import FrameTransform, Range, Sample, Scan
 from lodenav_core.stamps import SECOND
 from lodenav_core.transform import Transform
 from lodenav_core.transform_buffer import TransformBuffer, TransformError
-
-Singles = NDArray[np.float32]
 
 NEAR = 2.2  # metres; nothing further can matter before the robot has stopped
 _LATEST = 1 << 62

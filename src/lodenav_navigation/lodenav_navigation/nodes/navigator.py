@@ -1,14 +1,13 @@
 """Takes goals from a topic or an action, and asks the safety node for velocities."""
 
+import math
+import time
 from collections import deque
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped
 from lodenav_interfaces.action import Navigate
 from nav_msgs.msg import OccupancyGrid, Path
-from rclpy.action import ActionServer, CancelResponse
-from rclpy.callback_groups import ReentrantCallbackGroup
-from rclpy.task import Future
 from std_msgs.msg import Bool, Empty, String
 
 from lodenav_core import from_messages
@@ -17,9 +16,10 @@ from lodenav_core.pose import Pose
 from lodenav_core.robot import Velocity
 from lodenav_core.transform import Transform
 from lodenav_navigation.navigator import PERIOD, Navigator, Phase
+from lodenav_navigation.nodes.goal_server import GoalServer
 from lodenav_navigation.nodes.latch import SharedLatch
 from lodenav_navigation.nodes.senses import listen_to_senses
-from lodenav_navigation.safety import Mode
+from lodenav_navigation.safety import POSE_FAULT, Mode
 from lodenav_navigation.settings import NavigatorSettings
 from lodenav_navigation.warm_up import warm_up
 from lodenav_ros import qos
@@ -29,6 +29,7 @@ from lodenav_ros.spin import run_node
 from lodenav_ros.velocity import VelocityPublisher, listen_to_velocity
 
 _STEPS_PER_REPORT = 10
+_IN_FLIGHT_SECONDS = 0.25  # a goal that comes this soon after a halt may have been sent before it
 _SILENT_STEPS = 10  # without `cmd_vel`, after which the safety node is taken to be gone
 
 
@@ -40,9 +41,9 @@ class NavigatorNode(LodenavNode[NavigatorSettings]):
         self._navigator = Navigator(settings)
         self._has_map = self._localized = self._driving = False
         self._mode, self._fault, self._steps = "", "", 0
+        self._halted = -math.inf
         self._base_commanded = 0  # at which step
         self._asked: deque[Velocity] = deque([Velocity()], maxlen=4)
-        self._action: tuple[Any, Future] | None = None
         self._out = VelocityPublisher(self, "cmd_vel_nav", settings.base_frame_id, stamped=stamped)
         self._plan = self.create_publisher(Path, "plan", qos.LATCHED)
         self.create_subscription(OccupancyGrid, self.settings.map_topic, self._on_map, qos.LATCHED)
@@ -54,14 +55,7 @@ class NavigatorNode(LodenavNode[NavigatorSettings]):
         self.create_subscription(PoseStamped, "goal_pose", lambda m: self._begin(m), qos.RELIABLE)
         listen_to_senses(self, settings, self._navigator.add)
         listen_to_velocity(self, "cmd_vel", self._on_base_command, stamped=stamped)
-        self._server = ActionServer(
-            self,
-            Navigate,
-            "navigate",
-            self._execute,
-            cancel_callback=lambda _: CancelResponse.ACCEPT,
-            callback_group=ReentrantCallbackGroup(),
-        )
+        self._server = GoalServer(self, lambda goal: self._begin(goal.pose, goal.any_heading))
         self.create_control_timer(PERIOD, self._control)
 
     def apply_settings(self, settings: NavigatorSettings) -> None:
@@ -98,15 +92,18 @@ class NavigatorNode(LodenavNode[NavigatorSettings]):
         self._mode = message.data
         if self._mode == Mode.EMERGENCY_STOP:  # a release must never set the robot off again
             self._navigator.stop("emergency stop")
+        elif self._mode == Mode.STEP:
+            self._navigator.stop("another command took its place")
 
     def _on_fault(self, message: String) -> None:
         self._fault = message.data
 
     def _on_halt(self, _: Empty) -> None:
+        self._halted = time.monotonic()
         self._navigator.stop("halted")
         self._navigator.overruled(Velocity())
         self._ask(self.now(), Velocity())
-        self._end_action("halted")
+        self._server.end("halted")
 
     def _on_base_command(self, velocity: Velocity) -> None:
         self._base_commanded = self._steps
@@ -123,35 +120,19 @@ class NavigatorNode(LodenavNode[NavigatorSettings]):
                 raise InputError("the goal must be finite, with a unit quaternion")
             if self._mode == Mode.EMERGENCY_STOP:
                 raise InputError("the emergency stop is latched")
+            if time.monotonic() < self._halted + _IN_FLIGHT_SECONDS:
+                raise InputError("halted")
             self._navigator.set_goal(transform.to_pose(), any_heading=any_heading)
         except InputError as error:
             self.get_logger().error(f"A goal was refused: {error}")
             return str(error)
-        self._end_action("another goal took its place")
+        self._server.end("another goal took its place")
         return ""
-
-    async def _execute(self, handle: Any) -> Navigate.Result:
-        reason = self._begin(handle.request.pose, handle.request.any_heading)
-        if not reason:
-            self._action = handle, (ended := Future())
-            reason = await ended
-        if handle.is_cancel_requested:
-            handle.canceled()
-        elif reason:
-            handle.abort()
-        else:
-            handle.succeed()
-        return Navigate.Result(reason=reason)
-
-    def _end_action(self, reason: str) -> None:
-        if self._action:
-            (_, ended), self._action = self._action, None
-            ended.set_result(reason)
 
     def _control(self, now: int) -> None:
         navigator = self._navigator
-        if self._action and self._action[0].is_cancel_requested:
-            navigator.stop("cancelled")
+        if reason := self._server.withdrawal:
+            navigator.stop(reason)
         velocity = navigator.control(
             now, localized=self._localized, paused=self._mode == Mode.MANUAL, missing=self._missing
         )
@@ -163,12 +144,14 @@ class NavigatorNode(LodenavNode[NavigatorSettings]):
             self._report(now)
         self._driving = driving
         if not driving:
-            self._end_action("" if navigator.phase == Phase.ARRIVED else navigator.activity)
+            self._server.end("" if navigator.phase == Phase.ARRIVED else navigator.activity)
 
     @property
     def _missing(self) -> str:
-        silent = self._mode and self._steps - self._base_commanded > _SILENT_STEPS
-        return "the safety node" if silent else self._fault
+        if self._mode and self._steps - self._base_commanded > _SILENT_STEPS:
+            return "the safety node"
+        # The navigator has words of its own for being lost.
+        return "" if self._fault == POSE_FAULT and not self._localized else self._fault
 
     def _ask(self, now: int, velocity: Velocity) -> None:
         self._asked.append(velocity)
@@ -183,12 +166,12 @@ class NavigatorNode(LodenavNode[NavigatorSettings]):
         points = [] if navigator.waypoints is None else navigator.waypoints.tolist()
         poses = [stamped(Pose(*point)) for point in points]
         self._plan.publish(Path(header=build.header(now, frame), poses=poses))
-        if self._action and navigator.pose:
+        if self._server.goal and navigator.pose:
             feedback = Navigate.Feedback(
                 current_pose=stamped(navigator.pose), activity=navigator.activity
             )
             feedback.distance_remaining = float(navigator.remaining)
-            self._action[0].publish_feedback(feedback)
+            self._server.goal.publish_feedback(feedback)
 
 
 def main() -> None:

@@ -1,5 +1,6 @@
 """The only node that commands the base."""
 
+from functools import partial
 from typing import Any
 
 from geometry_msgs.msg import PoseWithCovarianceStamped
@@ -20,6 +21,8 @@ from lodenav_ros import qos
 from lodenav_ros.node import Health, LodenavNode
 from lodenav_ros.spin import run_node
 from lodenav_ros.velocity import VelocityPublisher, listen_to_velocity
+
+_TOPICS = {Mode.MANUAL: "cmd_vel_manual", Mode.STEP: "cmd_vel_step", Mode.AUTONOMOUS: "cmd_vel_nav"}
 
 
 class SafetyNode(LodenavNode[SafetySettings]):
@@ -50,12 +53,8 @@ class SafetyNode(LodenavNode[SafetySettings]):
             qos.NEWEST,
         )
         listen_to_senses(self, settings, self._on_sample)
-        listen_to_velocity(
-            self, "cmd_vel_manual", lambda v: self._on_command(v, True), stamped=stamped
-        )
-        listen_to_velocity(
-            self, "cmd_vel_nav", lambda v: self._on_command(v, False), stamped=stamped
-        )
+        for source, topic in _TOPICS.items():
+            listen_to_velocity(self, topic, partial(self._on_command, source), stamped=stamped)
         self.create_control_timer(PERIOD, self._on_timer)
 
     def apply_settings(self, settings: SafetySettings) -> None:
@@ -106,8 +105,8 @@ class SafetyNode(LodenavNode[SafetySettings]):
             self._latch.share(False)
         return response
 
-    def _on_command(self, velocity: Velocity, manual: bool) -> None:
-        self._guard.command(now := self.now(), velocity, manual=manual)
+    def _on_command(self, source: Mode, velocity: Velocity) -> None:
+        self._guard.command(now := self.now(), velocity, source)
         self._decide(now)
 
     def _on_timer(self, now: int) -> None:

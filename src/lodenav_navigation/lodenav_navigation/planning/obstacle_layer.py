@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from lodenav_core.compiled import compiled, cos_sin
 from lodenav_core.grid_map import GridMap
-from lodenav_core.pose import Floats, Pose
+from lodenav_core.pose import Floats, Pose, Singles
 from lodenav_navigation.planning.costs import cell_costs, distances, wall_distances
 from lodenav_navigation.planning.dstar_lite import BLOCKED, OPEN, Cell, Costs
 from lodenav_navigation.surroundings import Sweep
@@ -25,7 +25,6 @@ _ARC_DEPTH = 0.3  # the ends of a sonar's arc lie this far before the flat thing
 _MOST_SECONDS, _WEAR = 5.0, 1.5
 _PASSING_COST = 6 * OPEN
 
-Singles = NDArray[np.float32]
 Window = tuple[slice, slice]
 
 

@@ -13,7 +13,7 @@ from lodenav_localization.omni.recognizer import PlaceRecognizer
 from lodenav_localization.scan_localizer import ScanLocalizer
 from lodenav_localization.settings import LocalizerSettings
 from lodenav_navigation.navigator import Navigator, Phase
-from lodenav_navigation.safety import SafetyGuard
+from lodenav_navigation.safety import Mode, SafetyGuard
 from lodenav_navigation.settings import NavigatorSettings, SafetySettings
 from lodenav_sim import sensors
 from lodenav_sim.simulator import TICK, Scenario, Simulator
@@ -103,9 +103,8 @@ class SensingDrive(Lockstep):
         for sample in samples:
             self._distribute(sample)
         if "navigator" not in self.silenced:
-            self.guard.command(
-                now, self.navigator.control(now, localized=self._localized), manual=False
-            )
+            wish = self.navigator.control(now, localized=self._localized)
+            self.guard.command(now, wish, Mode.AUTONOMOUS)
         decision = self.guard.decide(now)
         if decision.limited:
             self.navigator.overruled(decision.velocity)

@@ -6,4 +6,4 @@ from lodenav_bringup.launching import describe
 
 
 def generate_launch_description() -> LaunchDescription:
-    return describe("localization")
+    return describe("localization", rviz="localization.rviz")

@@ -6,4 +6,4 @@ from lodenav_bringup.launching import describe
 
 
 def generate_launch_description() -> LaunchDescription:
-    return describe("replay")
+    return describe("replay", rviz="localization.rviz")

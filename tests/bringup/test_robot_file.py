@@ -97,7 +97,7 @@ def test_arguments_override_the_parameter_file_which_overrides_the_robots(tmp_pa
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"version": 2}, "reads version 1, not 2"),
+        ({"version": 2}, "'version' is 2"),
         ({"version": GONE}, "version: 1"),
         ({"lidra": {}}, "Did you mean 'lidar'"),
         ({"imu.driver": "bno55"}, "imu: .* Did you mean 'bno055'"),

@@ -63,10 +63,10 @@ class Probe:
         self.wait_until(lambda: (status := self.status(name)) and text in status.message)
         return self.status(name)
 
-    def wait_until(self, condition, seconds=60):
+    def wait_until(self, condition, seconds=60, what=""):
         deadline = time.monotonic() + seconds
         while not condition():
-            assert time.monotonic() < deadline, [each.output() for each in self._processes]
+            assert time.monotonic() < deadline, [what, *(p.output() for p in self._processes)]
             self._executor.spin_once(timeout_sec=0.02)
 
     def spin(self, seconds):

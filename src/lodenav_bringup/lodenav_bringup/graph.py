@@ -1,12 +1,13 @@
 """The terms in which a graph of nodes is declared, once for every way of starting it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from lodenav_core.config_file import Changes, read_config, without_sim_time
-from lodenav_core.errors import InputError, suggestion
+from lodenav_core.errors import InputError, refuse_unknown
 from lodenav_core.settings import Settings
+from lodenav_logs.recording import RecorderSettings, new_bag_folder
 
 
 @dataclass(frozen=True)
@@ -26,8 +27,15 @@ class NodePlan:
     essential: bool = True  # launch ends the whole graph when such a node ends
 
 
+RECORDER = NodeKind("recorder", "lodenav_logs", "recorder", "RecorderNode", RecorderSettings())
+
 Arguments = Mapping[str, str]
 Parameters = dict[str, Changes]  # by node name
+
+COMMON_ARGUMENTS = {
+    "config": "A parameter file. Arguments override it.",
+    "record": "A new folder, in which to record a bag.",
+}
 
 
 @dataclass(frozen=True)
@@ -42,24 +50,31 @@ class Graph:
 
     @property
     def all_arguments(self) -> dict[str, str]:
-        return {**self.arguments, "config": "A parameter file. Arguments override it."}
+        return {**self.arguments, **COMMON_ARGUMENTS}
 
     def plan(self, given: Arguments) -> list[NodePlan]:
         """Checks everything that can be checked before a node starts. Raises `InputError`."""
-        for name in given.keys() - self.all_arguments.keys():
-            hint = suggestion(name, self.all_arguments)
-            raise InputError(f"there is no argument '{name}'. {hint}")
+        refuse_unknown(given, self.all_arguments, "argument")
         given = {name: value for name, value in given.items() if value}
-        parameters: Parameters = {node.name: {} for node in self.nodes}
+        kinds = [*self.nodes, RECORDER] if "record" in given else self.nodes
+        parameters: Parameters = {node.name: {} for node in kinds}
         if "config" in given:
-            defaults = {node.name: node.defaults for node in self.nodes}
+            defaults = {node.name: node.defaults for node in kinds}
             parameters |= read_config(Path(given["config"]).expanduser(), defaults)
+        recorder = parameters.pop(RECORDER.name, {})
         self.configure(given, parameters)
-        nodes = [node for node in self.nodes if node.name in parameters]
-        for node in nodes:
-            node.defaults.updated(without_sim_time(parameters[node.name]))
-        plans = (NodePlan(node, parameters[node.name]) for node in nodes)
+        plans = [NodePlan(n, parameters[n.name]) for n in self.nodes if n.name in parameters]
+        if "record" in given:  # last, so that it waits for the disk only once the rest has stopped
+            recorder["bag"] = str(new_bag_folder(given["record"]))
+            recorder["use_sim_time"] = uses_sim_time(plans)
+            plans.append(NodePlan(RECORDER, recorder, essential=False))
+        for plan in plans:
+            plan.kind.defaults.updated(without_sim_time(plan.parameters))
         return [copy for plan in plans for copy in self.multiply(given, plan)]
+
+
+def uses_sim_time(plans: Iterable[NodePlan]) -> bool:
+    return any(plan.parameters.get("use_sim_time") for plan in plans)
 
 
 def number(arguments: Arguments, name: str) -> float:

@@ -10,39 +10,38 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 from launch_ros.substitutions import FindPackageShare
 
-from lodenav_bringup.graph import NodePlan
+from lodenav_bringup.graph import NodePlan, uses_sim_time
 from lodenav_bringup.graphs import GRAPHS
 
 
-def describe(graph_name: str, rviz: str = "") -> LaunchDescription:
-    """With the name of a file in config/, the argument `rviz:=true` opens it."""
+def describe(graph_name: str, rviz: str) -> LaunchDescription:
+    """The argument `rviz:=true` opens the file in config/ that `rviz` names."""
     graph = GRAPHS[graph_name]
 
     def start(context: LaunchContext) -> list[Node]:
         given = {name: context.launch_configurations[name] for name in graph.all_arguments}
-        return [_node(plan) for plan in graph.plan(given)]
+        plans = graph.plan(given)
+        return [*map(_node, plans), _viewer(rviz, plans)]
 
     arguments = [
         DeclareLaunchArgument(name, default_value="", description=description)
         for name, description in graph.all_arguments.items()
     ]
-    return LaunchDescription([*arguments, OpaqueFunction(function=start), *_viewer(rviz)])
+    viewing = DeclareLaunchArgument("rviz", default_value="false", description="Open rviz.")
+    return LaunchDescription([*arguments, viewing, OpaqueFunction(function=start)])
 
 
-def _viewer(file: str) -> list[Any]:
-    if not file:
-        return []
-    viewer = Node(
+def _viewer(file: str, plans: list[NodePlan]) -> Node:
+    path = PathJoinSubstitution([FindPackageShare("lodenav_bringup"), "config", file])
+    scans = [str(topic) for plan in plans if (topic := plan.parameters.get("scan_topic"))]
+    return Node(
         package="rviz2",
         executable="rviz2",
-        arguments=[
-            "-d",
-            PathJoinSubstitution([FindPackageShare("lodenav_bringup"), "config", file]),
-        ],
-        parameters=[{"use_sim_time": True}],
+        arguments=["-d", path],
+        parameters=[{"use_sim_time": uses_sim_time(plans)}],
+        remappings=[("/scan", topic) for topic in scans[:1]],
         condition=IfCondition(LaunchConfiguration("rviz")),
     )
-    return [DeclareLaunchArgument("rviz", default_value="false", description="Open rviz."), viewer]
 
 
 def _node(plan: NodePlan) -> Node:

@@ -6,7 +6,7 @@ from pathlib import Path
 from lodenav_bringup.graph import NodeKind, Parameters
 from lodenav_bringup.robot_file import EXTERNAL, Numbers, Part, Robot, checked
 from lodenav_core.config_file import without_sim_time
-from lodenav_core.errors import InputError
+from lodenav_core.errors import InputError, naming
 from lodenav_drivers import settings as drivers
 from lodenav_drivers.codecs.scip import TCP_PORT
 from lodenav_drivers.devices.srf02 import frame_of, oldest_reading, topic_of
@@ -56,10 +56,8 @@ def set_up_devices(robot: Robot, external: Collection[str], parameters: Paramete
         poses.append((str(settings.values().get("frame_id")), part.pose))
         poses += [(frame_of(key), sonar.pose) for key, sonar in part.sonars.items()]
         if name not in external:
-            try:
+            with naming(name):
                 _check_driver(name, settings, users, parameters)
-            except InputError as error:
-                raise InputError(f"{name}: {error}") from None
     mounts = [format_mounts({frame: pose}) for frame, pose in poses if pose]
     mounts += filter(None, [str(parameters["mounts"].get("mounts", ""))])
     parameters["mounts"]["mounts"] = ", ".join(mounts)

@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from lodenav_core.config_file import Changes
-from lodenav_core.errors import InputError, suggestion
+from lodenav_core.errors import InputError, naming, refuse_unknown, suggestion
 from lodenav_core.robot import Footprint
 from lodenav_core.settings import Settings, setting
+from lodenav_core.versions import check_version
 from lodenav_core.yaml_file import read_yaml_mapping
 
 S = TypeVar("S", bound=Settings)
@@ -82,19 +83,13 @@ class Robot:
 def read_robot(path: Path) -> Robot:
     """Checks the file's form. The settings in it are for the nodes' own classes to check."""
     document = read_yaml_mapping(path)
-    try:
+    with naming(path):
         return _robot(document, path.absolute().parent)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def _robot(document: Mapping[str, Any], folder: Path) -> Robot:
-    if "version" not in document:
-        raise InputError(f"a robot's file needs the line `version: {VERSION}`")
-    if document["version"] is True or document["version"] not in (VERSION, str(VERSION)):
-        raise InputError(f"this Lodenav reads version {VERSION}, not {document['version']!r}")
-    for key in document.keys() - _KEYS:
-        raise InputError(f"there is no section '{key}'. {suggestion(key, _KEYS)}")
+    check_version(document, "robots' files", VERSION, key="version")
+    refuse_unknown(document, _KEYS, "section")
     parts = {name: _part(name, document[name]) for name in DRIVERS if name in document}
     if not parts:
         raise InputError(f"it describes no device. Choose from: {', '.join(DRIVERS)}.")
@@ -159,7 +154,5 @@ def _mapping(where: str, content: Any) -> dict[str, Any]:
 
 
 def checked(where: str, defaults: S, changes: Changes) -> S:
-    try:
+    with naming(where):
         return defaults.updated(changes)
-    except InputError as error:
-        raise InputError(f"{where}: {error}") from None

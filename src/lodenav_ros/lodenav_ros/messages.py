@@ -22,7 +22,9 @@ def message_class(name: str) -> Any:
 
 def _sequence(values: NDArray[Any]) -> "array.array[Any]":
     # rclpy takes an array as it is, but checks any other sequence value by value.
-    return array.array(values.dtype.char, values.tobytes())
+    sequence = array.array(values.dtype.char)
+    sequence.frombytes(values.ravel().view("B").data)  # one copy: an image has megabytes
+    return sequence
 
 
 build = MessageBuilder(message_class, _sequence)

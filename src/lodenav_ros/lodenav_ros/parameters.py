@@ -1,6 +1,7 @@
 """Offers a settings class as a node's ROS parameters."""
 
-from collections.abc import Callable
+import difflib
+from collections.abc import Callable, Iterable
 from typing import Generic, TypeVar
 
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
@@ -14,6 +15,8 @@ from lodenav_core.settings import Declaration, Settings
 S = TypeVar("S", bound=Settings)
 
 _ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides.")
+# Each is a parameter of one of our nodes, and a letter away from one of another's.
+_LOOK_ALIKES = {"initial_pose.z", "mag_rate", "mag_topic", "map_topic", "max_rate", "seed", "speed"}
 
 
 class SettingsParameters(Generic[S]):
@@ -27,9 +30,12 @@ class SettingsParameters(Generic[S]):
             if not name.startswith(_ROS_OWN)
         }
         given, known = without_ignored(given, defaults), defaults.values()
-        # Under `/**`, a parameter may be meant for another node, so it cannot be an error.
         for name in sorted(given.keys() - known.keys()):
-            node.get_logger().warning(f"There is no parameter '{name}'. {suggestion(name, known)}")
+            complaint = f"there is no parameter '{name}'. {suggestion(name, known)}"
+            if is_misspelt(name, known):
+                raise InputError(f"{node.get_name()}: {complaint}")
+            # Under `/**`, a parameter may be meant for another node.
+            node.get_logger().warning(complaint[0].upper() + complaint[1:])
         self.settings = defaults.updated({name: given[name] for name in given.keys() & known})
         for name, declaration, value in self.settings.declarations():
             node.declare_parameter(name, value, _describe(declaration), ignore_override=True)
@@ -46,6 +52,12 @@ class SettingsParameters(Generic[S]):
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)
+
+
+def is_misspelt(name: str, known: Iterable[str]) -> bool:
+    """Whether an unknown name is a known one with a letter added, dropped, changed or moved."""
+    as_long = [each for each in known if abs(len(each) - len(name)) <= 1]
+    return name not in _LOOK_ALIKES and bool(difflib.get_close_matches(name, as_long, cutoff=0.85))
 
 
 def _describe(declaration: Declaration) -> ParameterDescriptor:

@@ -8,13 +8,13 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from lodenav_core.pose import Floats, Pose
+from lodenav_core.pose import Floats, Pose, Singles
 from lodenav_core.robot import Velocity
 from lodenav_core.samples import Image
 from lodenav_sim import rendering
 from lodenav_sim.scenery import Lighting, Scenery
 from lodenav_sim.sensors import CAMERA
-from lodenav_sim.world import Point, Singles, World
+from lodenav_sim.world import Point, World
 
 WIDTH, HEIGHT = 960, 720
 CENTRE, INNER, OUTER = (491.0, 352.0), 52.0, 160.0

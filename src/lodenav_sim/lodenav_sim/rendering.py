@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lodenav_core.compiled import compiled, cos_sin, inlined
-from lodenav_core.pose import Floats, Pose
+from lodenav_core.pose import Floats, Pose, Singles
 from lodenav_sim import people
 from lodenav_sim.scenery import LAMP_PITCH, Scenery, Surface
-from lodenav_sim.world import Singles, World
+from lodenav_sim.world import World
 
 COLUMNS, ROWS = 384, 80
 LOWEST, HIGHEST = math.radians(-35), math.radians(40)

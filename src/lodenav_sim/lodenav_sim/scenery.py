@@ -13,8 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lodenav_core.grid_map import GridMap
-from lodenav_core.pose import Floats
-from lodenav_sim.world import Singles
+from lodenav_core.pose import Floats, Singles
 
 LAMP_PITCH = 2.4
 _DOOR_PITCH, _WINDOW_PITCH, _BOARD_PITCH = 4.5, 3.0, 9.0

@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 
 from lodenav_core.compiled import compiled, cos_sin
 from lodenav_core.grid_map import GridMap
-from lodenav_core.pose import Floats, Pose
+from lodenav_core.pose import Floats, Pose, Singles
 
 Point = tuple[float, float]
-Singles = NDArray[np.float32]
 
 _MAPS = Path(__file__).parent / "maps"
 

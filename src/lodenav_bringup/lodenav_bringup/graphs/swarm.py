@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from lodenav_bringup.graph import Arguments, Graph, NodeKind, NodePlan, Parameters, number
+from lodenav_bringup.graph import Arguments, Graph, NodeKind, NodePlan, Parameters, number, words
 from lodenav_bringup.graphs.timing import SIM_TIME_ARGUMENT, set_sim_time
 from lodenav_core.config_file import without_sim_time
 from lodenav_core.errors import InputError, suggestion
@@ -30,7 +30,7 @@ _DEFAULT_VEHICLES = "0-9"
 
 
 def _swarm(arguments: Arguments, parameters: Parameters) -> None:
-    parts = arguments.get("run", " ".join(_PARTS)).replace(",", " ").split()
+    parts = words(arguments, "run") if "run" in arguments else list(_PARTS)
     for part in sorted(set(parts) - _PARTS.keys()) or [""] * (not parts):
         raise InputError(f"'run' cannot hold '{part}'. {suggestion(part, _PARTS)}")
     base, simulator = parameters[BASE.name], parameters[FLYERS.name]
@@ -68,7 +68,7 @@ def _check_mission(parameters: Parameters) -> None:
 
 def _numbers(arguments: Arguments) -> list[int]:
     text, numbers = arguments.get("vehicles", _DEFAULT_VEHICLES), set[int]()
-    for word in text.replace(",", " ").split() or [""]:
+    for word in words({"vehicles": text}, "vehicles") or [""]:
         found = re.fullmatch(r"(\d{1,3})(?:-(\d{1,3}))?", word)
         if not found or not int(found[1]) <= int(found[2] or found[1]) < MAX_VEHICLES:
             limit = f"numbers below {MAX_VEHICLES}"

@@ -9,9 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from lodenav_core.pose import Singles
 from lodenav_drivers.codecs.framing import Splitter
-
-Singles = NDArray[np.float32]
 
 TCP_PORT = 10940
 CLOCK_WRAP = 1 << 24  # milliseconds

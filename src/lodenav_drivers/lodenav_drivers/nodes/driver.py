@@ -3,7 +3,7 @@
 import time
 from typing import Any, Generic, TypeVar
 
-from lodenav_core.errors import InputError
+from lodenav_core.errors import naming
 from lodenav_drivers.devices.device import Device, Reading
 from lodenav_drivers.link import Link
 from lodenav_drivers.settings import DriverSettings, check_complete
@@ -19,10 +19,8 @@ _CLOCK_SLACK = 100_000  # nanoseconds
 class DriverNode(LodenavNode[S], Generic[S, Reading]):
     def __init__(self, name: str, defaults: S, **options: Any) -> None:
         super().__init__(name, defaults, **options)
-        try:
+        with naming(name):
             check_complete(self.settings)
-        except InputError as error:
-            raise InputError(f"{name}: {error}") from None
         self.clock_offset = 0  # added to a reading's stamp, it gives ROS time
         self._link: Link[Reading] | None = None
         self._started = time.monotonic()

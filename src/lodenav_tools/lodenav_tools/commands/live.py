@@ -1,12 +1,12 @@
 """lodenav up and lodenav play: the commands that need ROS."""
 
-import importlib.util
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from lodenav_core.errors import InputError, suggestion
+from lodenav_tools.commands.needs_ros import require_ros
 
 if TYPE_CHECKING:
     from lodenav_bringup.graph import NodePlan
@@ -64,8 +64,7 @@ def play(
 
 
 def _host(plans: "list[NodePlan]") -> None:
-    if not importlib.util.find_spec("rclpy"):
-        raise InputError("this command needs ROS 2: source an install, or use ./run in a clone")
+    require_ros()
     from lodenav_bringup.hosting import host
 
     host(plans)

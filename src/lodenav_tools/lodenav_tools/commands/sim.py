@@ -210,12 +210,18 @@ def _run(
     as_json: bool,
 ) -> None:
     from lodenav_tools.missions.mission_folder import mission_table, write_mission
+    from lodenav_tools.missions.record import INTERRUPTED
     from lodenav_tools.replay.run_folder import ENTRIES
 
     with output_folder(out, overwrite=overwrite, ours=ENTRIES) as folder:
-        metrics = write_mission(folder, drive(), settings, arguments)
+        mission = drive()
+        if mission.failure == INTERRUPTED and overwrite:  # half a run replaces nothing
+            raise KeyboardInterrupt
+        metrics = write_mission(folder, mission, settings, arguments)
     if as_json:
         print_json(metrics)
     else:
         print_table(mission_table(metrics))
         print(printable(f"\nReport: {out / 'report.html'}"))
+    if mission.failure == INTERRUPTED:
+        raise KeyboardInterrupt

@@ -20,7 +20,7 @@ import yaml
 from lodenav_bringup.robot_file import EXTERNAL, Part, Robot, read_robot
 from lodenav_core.errors import InputError
 from lodenav_core.map_file import load_map
-from lodenav_core.pose import Floats, Pose
+from lodenav_core.pose import Floats, Pose, Singles
 from lodenav_core.robot import Footprint, Velocity
 from lodenav_core.samples import Image, Imu
 from lodenav_core.transform import GRAVITY, Vector
@@ -31,7 +31,7 @@ from lodenav_sim.camera import MirrorCamera
 from lodenav_sim.scenery import Lighting
 from lodenav_sim.simulator import TICK, Scenario, Simulator
 from lodenav_sim.warm_up import warm_up
-from lodenav_sim.world import Singles, find_map
+from lodenav_sim.world import find_map
 from lodenav_tools.emulators import imus, rangers, wheels
 from lodenav_tools.emulators.cables import Cable, Emulator, SerialCable, TcpCable
 from lodenav_tools.emulators.camera import CameraPipe
@@ -73,7 +73,7 @@ class EmulatedRobot:
         if name == "camera":
             return {"port": self._fit_camera(part)}
         if name == "lidar":
-            return {"port": self._plug(name, TcpCable(rangers.HokuyoEmulator(self._scan)))}
+            return {"port": self._plug(name, TcpCable(rangers.HokuyoEmulator(self.scan)))}
         if name == "base":
             return self._fit_base(part)
         emulator: Emulator
@@ -160,7 +160,7 @@ class EmulatedRobot:
             pose = snapshot.pose @ simulator.base.velocity.over(self._since_tick())
         return pose, np.array([(*each, people.RADIUS) for each in snapshot.people]).reshape(-1, 3)
 
-    def _scan(self) -> Singles:
+    def scan(self) -> Singles:
         return sensors.scan(self.simulator.world, *self._view(), 0, self._rng).ranges
 
     def _echo(self, name: str) -> float:
@@ -189,7 +189,8 @@ def main() -> None:
                 f"Running until Ctrl-C. In another terminal:\nlodenav up robot "
                 f"robot:={options.robot} config:={it.config} map:={office} "
                 f"initial_pose:={start.x:g},{start.y:g},{start.yaw:.3f}"
-                + f" camera_model:=sim-{scenarios.DEMO_MAP}" * ("camera" in robot.parts),
+                + f" camera_model:=sim-{scenarios.DEMO_MAP}"
+                * ("camera" in robot.parts),
                 flush=True,
             )
             signal.pause()

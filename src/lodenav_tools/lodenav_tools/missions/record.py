@@ -16,6 +16,8 @@ from lodenav_tools.metrics import error_metrics, pair_up
 
 ARRIVAL_RADIUS = 0.25
 
+INTERRUPTED = "interrupted"  # as a mission's `failure`
+
 
 @dataclass
 class Mission:

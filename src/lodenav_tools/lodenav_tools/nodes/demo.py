@@ -1,6 +1,5 @@
 """The demo over DDS: the `sim` graph, and a client that gives it a goal and takes notes."""
 
-import os
 import time
 from collections.abc import Callable
 from functools import partial
@@ -19,21 +18,18 @@ from lodenav_core import from_messages
 from lodenav_core.samples import PoseEstimate
 from lodenav_core.transform import Transform
 from lodenav_ros import qos
+from lodenav_ros.isolation import keep_dds_private
 from lodenav_ros.messages import build
 from lodenav_ros.spin import spin
 from lodenav_sim import scenarios
-from lodenav_tools.missions.record import Mission
+from lodenav_tools.missions.record import INTERRUPTED, Mission
 
 _RATE = 2.5
 _PATIENCE_SECONDS = 240
 
 
 def run_demo(seed: int, show_progress: Callable[[float], None]) -> Mission:
-    # A simulated robot's commands must never reach a real one.
-    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-    os.environ["ROS_DOMAIN_ID"] = str(215 + os.getpid() % 17)
-    for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
-        os.environ.pop(name, None)
+    keep_dds_private()
     mission, hosted = Mission(scenarios.demo(), "ros"), list[Any]()
     *stack, simulator = GRAPHS["sim"].plan({"rate": str(_RATE), "seed": str(seed)})
 
@@ -46,18 +42,16 @@ def run_demo(seed: int, show_progress: Callable[[float], None]) -> Mission:
         [*(partial(create, plan) for plan in stack), simulate, client],
         ["--ros-args", "--log-level", "error"],
     )
-    if not mission.snapshots or mission.failure == _Client.INTERRUPTED:
+    if not mission.estimates:  # interrupted before there was anything to keep
         raise KeyboardInterrupt
     mission.finish(hosted[0].simulator)
     return mission
 
 
 class _Client(Node):  # type: ignore[misc]
-    INTERRUPTED = "interrupted"
-
     def __init__(self, mission: Mission, show_progress: Callable[[float], None]) -> None:
         super().__init__("demo")
-        self.finished, mission.failure = False, self.INTERRUPTED
+        self.finished, mission.failure = False, INTERRUPTED
         self._mission, self._show, self._sent = mission, show_progress, False
         self._deadline = time.monotonic() + _PATIENCE_SECONDS
         self._longest = 1.0

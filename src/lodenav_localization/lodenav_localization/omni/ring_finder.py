@@ -92,7 +92,7 @@ def _circle_through(points: Floats, shape: tuple[int, ...]) -> tuple[float, floa
 
 def _fitted(points: Floats) -> tuple[float, float, float]:
     terms = np.column_stack([2 * points, np.ones(len(points))])
-    x, y, rest = np.linalg.lstsq(terms, (points**2).sum(axis=1))[0].tolist()
+    x, y, rest = np.linalg.lstsq(terms, (points**2).sum(axis=1), rcond=None)[0].tolist()
     return x, y, math.sqrt(max(rest + x * x + y * y, 0))
 
 

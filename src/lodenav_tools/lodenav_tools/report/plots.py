@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 from matplotlib.transforms import Affine2D
 
 from lodenav_core.grid_map import GridMap
@@ -47,7 +48,7 @@ def path_figure(runs: Sequence[Run], grid: GridMap | None, reference: Trajectory
                 x, y, "x", color=_LOST_COLOUR, markersize=3, label=f"{run.name}: not tracking"
             )
     draw_marks(axes, list(runs))
-    figure.legend(loc="outside upper center", ncols=4, frameon=False)
+    make_room(figure, figure.legend(loc="upper center", ncols=4, frameon=False))
     return figure
 
 
@@ -75,7 +76,7 @@ def error_figure(runs: Sequence[Run]) -> Figure:
         position.set_yscale("symlog", linthresh=0.1)
     position.set(ylabel="position error (m)", ylim=(0, 2 * max(largest) + 1e-3))
     heading.set(ylabel="heading error (°)" if has_heading else position.get_ylabel(), xlabel=_TIME)
-    figure.legend(loc="outside upper center", ncols=3, frameon=False)
+    make_room(figure, figure.legend(loc="upper center", ncols=3, frameon=False))
     return figure
 
 
@@ -94,7 +95,8 @@ def orientation_figure(runs: Sequence[Run], reference: Trajectory | None) -> Fig
     for axes, name in zip(panels, ("roll", "pitch", "yaw"), strict=True):
         axes.set_ylabel(f"{name} (°)")
     panels[-1].set_xlabel(_TIME)
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    entries = panels[0].get_legend_handles_labels()
+    make_room(figure, figure.legend(*entries, loc="upper center", ncols=4))
     return figure
 
 
@@ -146,3 +148,10 @@ def _label(run: Run) -> str:
 
 def thinned(poses: Floats) -> Floats:
     return poses[:: len(poses) // _MAX_POINTS + 1]
+
+
+def make_room(figure: Figure, legend: Legend) -> None:
+    """For a legend at the top or the right. Ubuntu 24.04's Matplotlib has no loc="outside"."""
+    box = legend.get_window_extent().transformed(figure.transFigure.inverted())
+    free = (0, 0, box.x0, 1) if box.x0 > 0.5 else (0, 0, 1, box.y0)
+    figure.set_layout_engine("constrained", rect=free)

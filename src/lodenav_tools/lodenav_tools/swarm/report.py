@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from lodenav_core.config_file import format_config
 from lodenav_tools.report.page import Page
-from lodenav_tools.report.plots import COLOURS
+from lodenav_tools.report.plots import COLOURS, make_room
 from lodenav_tools.swarm.batch import Outcome
 from lodenav_tools.swarm.scene import SHOWN_SECONDS, scene
 from lodenav_tools.swarm.scores import RADII, TIME_LIMIT, Interval, Score, mean_of, success
@@ -84,7 +84,7 @@ def _curves(
         axes.plot(values, mean, marker=marker, color=colour, label=name)
     axes.set_ylim(0, 103 if share else None)
     axes.grid(alpha=0.3)
-    figure.legend(loc="outside right center", frameon=False)
+    make_room(figure, figure.legend(loc="center right", frameon=False))
     return figure
 
 

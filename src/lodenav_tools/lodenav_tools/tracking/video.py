@@ -18,6 +18,7 @@ MAX_PIXELS, MAX_FRAMES = 4096 * 2304, 2_000_000
 # Containers that hold their own pictures. A playlist would have FFmpeg open other files or hosts.
 _CONTAINERS = "mov,avi,matroska,mpegts,mpeg,asf,flv,ogg,mjpeg,h264,hevc"
 _OPTIONS = "OPENCV_FFMPEG_CAPTURE_OPTIONS"
+_ERRORS_ONLY = 2
 
 
 class Video:
@@ -64,7 +65,7 @@ class Video:
         os.environ.setdefault("OPENCV_FFMPEG_LOGLEVEL", "-8")  # we say what is wrong ourselves
         before = os.environ.get(_OPTIONS)
         os.environ[_OPTIONS] = f"format_whitelist;{_CONTAINERS}"
-        cv2.utils.logging.setLogLevel(cv2.utils.logging.LOG_LEVEL_ERROR)
+        getattr(cv2.utils, "logging", cv2).setLogLevel(_ERRORS_ONLY)  # at the top in OpenCV 4.6
         capture = cv2.VideoCapture(str(self.path.resolve()), cv2.CAP_FFMPEG)
         del os.environ[_OPTIONS]
         os.environ.update({} if before is None else {_OPTIONS: before})

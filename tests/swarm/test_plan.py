@@ -64,7 +64,7 @@ def test_a_room_may_be_any_polygon(tmp_path):
     [
         ("", "either 'rooms'"),
         ("room: {}", "Did you mean 'rooms'"),
-        ("version: 2\nrooms: {a: [0, 0, 2, 2]}", "'version' must be 1"),
+        ("version: 2\nrooms: {a: [0, 0, 2, 2]}", "'version' is 2"),
         ("rooms: [1]", "name: outline"),
         ("rooms: {a: [0, 0, 2]}", "room 'a' must be"),
         ("rooms: {a: [2, 0, 0, 2]}", "room 'a' must be"),

@@ -202,7 +202,7 @@ def test_resnet50_has_the_published_size_and_starts_from_a_weights_file(tmp_path
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": 2}, "this release reads 1"),
+        ({"format_version": 2}, "'format_version' is 2"),
         ({"waypoints": [[0, 0]]}, "not those of omni.onnx"),
         ({"spacing_m": 0}, "'spacing_m'"),
         ({"confidence": {"temperature": 0}}, "'confidence'"),

@@ -82,7 +82,7 @@ def test_yaw_bias_from_a_drive_with_no_rest(capsys):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("gyro_bias: [0, 0, 0]", "'format_version' is None"),
+        ("gyro_bias: [0, 0, 0]", "need the line `format_version: 1`"),
         ("format_version: 1\ngyro_bais: [0, 0, 0]", "Did you mean 'gyro_bias'"),
         ("format_version: 1\ngyro_bias: [0, .nan, 0]", "3 finite numbers"),
         ("format_version: 1\nup: [0, 0, 1]", "9.8"),

@@ -163,7 +163,8 @@ def test_mistakes(capsys, options, message):
         ("x: 1.6, y: 0}", "x: far, y: 0}", "'x' of point 2 must be a number"),
         ("points:", "body_height: 0.1\npoints:", "below 'camera_height'"),
         ("points:", "point:", "Did you mean 'points'"),
-        ("points:", "format_version: 2\npoints:", "this release reads 1"),
+        ("points:", "format_version: 2\npoints:", "'format_version' is 2"),
+        ("x: 1.6, y: 0}", "xx: 1.6, y: 0}", "point 2: there is no key 'xx'. Did you mean 'x'"),
     ],
 )
 def test_bad_arenas(old, new, message):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import yaml
 
-from lodenav_core.errors import InputError, suggestion
+from lodenav_core.errors import InputError, naming, refuse_unknown
 from lodenav_core.output import replacing
 from lodenav_core.transform import Vector
 from lodenav_core.yaml_file import read_versioned_yaml
@@ -42,15 +42,12 @@ def save_calibration(calibration: ImuCalibration, path: Path) -> None:
 def load_calibration(path: str | Path) -> ImuCalibration:
     """Raises `InputError`, naming the file and key."""
     document = read_versioned_yaml(Path(path), "IMU calibrations", FORMAT_VERSION)
-    try:
+    with naming(path):
+        refuse_unknown(document, _SHAPES)
         return ImuCalibration(**{key: _checked(key, value) for key, value in document.items()})
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def _checked(key: str, value: Any) -> Any:
-    if key not in _SHAPES:
-        raise InputError(f"there is no key '{key}'. {suggestion(key, _SHAPES)}")
     try:
         numbers = np.array(value, dtype=np.float64)
     except (TypeError, ValueError, OverflowError):

@@ -2,8 +2,7 @@
 
 import hashlib
 import logging
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import Path
@@ -16,7 +15,7 @@ from lodenav_ahrs.rest import is_quiet
 from lodenav_core.errors import InputError
 from lodenav_core.model_folder import write_manifest
 from lodenav_core.pose import Floats
-from lodenav_core.training import export, fit
+from lodenav_core.training import Progress, export, fit
 from lodenav_inertial.drive import Drive
 from lodenav_inertial.familiarity import WINDOW_TICKS, input_ranges
 from lodenav_inertial.forest.forests import Forests
@@ -34,8 +33,6 @@ MIN_SECONDS = 30
 _HELD_OUT_SHARE = 0.25
 _FIRST_STAGE_SHARE = 0.6  # of the recipe; the rest is spent on all runs together
 _FREE_AXES = {"imu": {0: "batch", 2: "ticks"}, "step": {0: "batch", 2: "frames"}}
-
-Progress = Callable[[str], AbstractContextManager[Callable[[float], None]]]
 
 
 @dataclass

@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 import yaml
 
-from lodenav_core.errors import InputError
+from lodenav_core.errors import InputError, naming
 from lodenav_core.images import Pixels
 from lodenav_core.output import replacing
 from lodenav_core.settings import Settings, setting
@@ -110,7 +110,5 @@ def save_lens(lens: Lens, path: Path) -> None:
 def load_lens(path: str | Path) -> Lens:
     """Raises `InputError`, naming the file and key."""
     document = read_versioned_yaml(Path(path), "camera calibrations", FORMAT_VERSION)
-    try:
+    with naming(path):
         return lens_from(document)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None

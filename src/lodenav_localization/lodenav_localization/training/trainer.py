@@ -1,8 +1,6 @@
 """From a survey to a model folder."""
 
 import hashlib
-from collections.abc import Callable
-from contextlib import AbstractContextManager
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,7 +11,7 @@ from torch import nn
 
 from lodenav_core.model_folder import open_network, write_manifest
 from lodenav_core.pose import Floats, Pose
-from lodenav_core.training import Lessons, export, fit
+from lodenav_core.training import Lessons, Progress, export, fit
 from lodenav_localization.omni.lens import Lens
 from lodenav_localization.omni.model import KIND, NETWORK, Confidence, OmniModel
 from lodenav_localization.training import thesis
@@ -22,8 +20,6 @@ from lodenav_localization.training.ring_net import RingNet
 from lodenav_localization.training.ring_recipe import RingRecipe
 from lodenav_localization.training.survey import Indices, Layout, Survey
 from lodenav_localization.training.validation import Validation, calibrate
-
-Progress = Callable[[str], AbstractContextManager[Callable[[float], None]]]
 
 _UPDATES_PER_IMAGE, _UPDATES = 0.4, (1500, 4500)
 _RATE = 4e-3

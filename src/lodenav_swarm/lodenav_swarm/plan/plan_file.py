@@ -8,9 +8,10 @@ from typing import Any
 import cv2
 import numpy as np
 
-from lodenav_core.errors import InputError, suggestion
+from lodenav_core.errors import InputError, naming, refuse_unknown
 from lodenav_core.map_file import load_map
 from lodenav_core.pose import Floats
+from lodenav_core.versions import check_version
 from lodenav_core.yaml_file import read_yaml_mapping
 from lodenav_swarm.plan.floor_plan import CELL, FloorPlan, Labels, Point, blank_plan
 from lodenav_swarm.plan.rooms import derive_plan
@@ -27,17 +28,13 @@ def load_plan(path: str | Path) -> FloorPlan:
     path = Path(path)
     document = read_yaml_mapping(path)
     grid = load_map(path) if "image" in document else None
-    try:
+    with naming(path):
         return derive_plan(grid) if grid else _build(document, path)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def _build(document: dict[str, Any], path: Path) -> FloorPlan:
-    for key in sorted(document.keys() - set(_KEYS)):
-        raise InputError(f"there is no key '{key}'. {suggestion(key, _KEYS)}")
-    if str(document.get("version", VERSION)) not in (str(VERSION), f"{VERSION}.0"):
-        raise InputError(f"'version' must be {VERSION}, not {document['version']!r}")
+    refuse_unknown(document, _KEYS)
+    check_version(document, "plans", VERSION, key="version", required=False)
     if ("map" in document) == ("rooms" in document) or document.keys() >= {"map", "doors"}:
         raise InputError("a plan has either 'rooms' with their 'doors', or a 'map' to find them in")
     if "map" in document:

@@ -7,15 +7,12 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from lodenav_core.compiled import compiled, inlined
-from lodenav_core.pose import Floats
+from lodenav_core.pose import Floats, Singles
 from lodenav_swarm.plan.floor_plan import CELL, FloorPlan
 from lodenav_swarm.strategies.base import Leg
 from lodenav_swarm.strategies.motion import bell_curve
-
-Singles = NDArray[np.float32]
 
 _SIZE = 0.5  # metres to a cell
 _SHARP, _BROAD, _WIDEST = 0.35, 2.0, 6.0  # metres: how far a reading is spread, and at most

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from lodenav_ahrs.screening import ImuScreen
-from lodenav_core.errors import InputError, suggestion
+from lodenav_core.errors import InputError, refuse_unknown
 from lodenav_core.samples import Imu
 from lodenav_core.stamps import SECOND
 from lodenav_drivers import settings as drivers
@@ -53,8 +53,7 @@ _KINDS = {
 
 class Probe:
     def __init__(self, name: str, port: str, assignments: Sequence[str]) -> None:
-        if name not in _KINDS:
-            raise InputError(f"there is no device '{name}'. {suggestion(name, _KINDS)}")
+        refuse_unknown([name], _KINDS, "device")
         if not port.strip():
             raise InputError("the port's name is empty")
         self._name, self._kind = name, _KINDS[name]

@@ -7,7 +7,7 @@ from typing import Any
 
 from lodenav_bringup.graphs import GRAPHS
 from lodenav_core.config_file import Changes, read_config, without_sim_time
-from lodenav_core.errors import InputError, suggestion
+from lodenav_core.errors import InputError, refuse_unknown, suggestion
 from lodenav_core.map_file import load_map
 from lodenav_core.pose import Pose
 from lodenav_core.settings import Settings
@@ -107,8 +107,7 @@ def _check_estimators(arguments: Arguments, sections: dict[str, Settings]) -> No
     if arguments.motion not in (None, *_MOTIONS):
         raise InputError(f"--motion cannot be '{arguments.motion}'. {suggestion('', _MOTIONS)}")
     for name in [*(arguments.estimators or [""]), *filter(None, [arguments.motion])]:
-        if name not in ESTIMATORS:
-            raise InputError(f"there is no estimator '{name}'. {suggestion(name, ESTIMATORS)}")
+        refuse_unknown([name], ESTIMATORS, "estimator")
         if not given[needed := ESTIMATORS[name].needs]:
             raise InputError(f"{name} needs a {needed}: add --{needed.split()[-1]}")
     if arguments.cost and not arguments.two_ended:

@@ -9,8 +9,9 @@ import cv2
 import numpy as np
 import yaml
 
-from lodenav_core.errors import InputError, suggestion
+from lodenav_core.errors import InputError, naming, refuse_unknown
 from lodenav_core.pose import Floats
+from lodenav_core.versions import check_version
 from lodenav_core.yaml_file import read_yaml_mapping
 from lodenav_inertial.drive import Places
 
@@ -59,22 +60,20 @@ def save_arena(arena: Arena, path: Path) -> None:
 def load_arena(path: Path) -> Arena:
     """Raises `InputError`, naming the file and key."""
     document = read_yaml_mapping(path)
-    try:
+    with naming(path):
         return _checked(_arena(document))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def _arena(document: dict[str, Any]) -> Arena:
-    for key in document.keys() - set(_KEYS):
-        raise InputError(f"there is no key '{key}'. {suggestion(key, _KEYS)}")
-    if (version := document.get("format_version", 1)) not in (FORMAT_VERSION, str(FORMAT_VERSION)):
-        raise InputError(f"'format_version' is {version}, and this release reads {FORMAT_VERSION}")
+    refuse_unknown(document, _KEYS)
+    check_version(document, "arenas", FORMAT_VERSION, required=False)
     points = document.get("points")
     if not isinstance(points, list) or not 4 <= len(points) <= _MAX_POINTS:
         raise InputError(f"'points' must list from 4 to {_MAX_POINTS} points")
     rows = []
     for number, point in enumerate(points, 1):
+        with naming(f"point {number}"):
+            refuse_unknown(point if isinstance(point, dict) else (), _POINT_KEYS)
         if not isinstance(point, dict) or point.keys() != set(_POINT_KEYS):
             raise InputError(f"point {number} must have u and v in pixels, and x and y in metres")
         rows.append([_number(point[key], f"'{key}' of point {number}") for key in _POINT_KEYS])

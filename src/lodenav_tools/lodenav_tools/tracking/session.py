@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from lodenav_core.errors import InputError, suggestion
+from lodenav_core.errors import InputError, naming, refuse_unknown
 from lodenav_core.imu_block import ImuBlock
 from lodenav_core.pose import Floats
 from lodenav_core.trajectory import Trajectory
@@ -54,8 +54,7 @@ def track(arguments: Arguments, out: Path, *, overwrite: bool) -> dict[str, Any]
         raise InputError("--still-speed must be from 0 to 100 m/s")
     if arguments.fix_every is not None and not 1 <= arguments.fix_every < math.inf:
         raise InputError("--fix-every must be 1 s or more")
-    if (name := arguments.refinement) not in METHODS:
-        raise InputError(f"there is no refinement '{name}'. {suggestion(name, METHODS)}")
+    refuse_unknown([arguments.refinement], METHODS, "refinement")
     if arguments.taps and not arguments.imu:
         raise InputError("--taps needs --imu")
     with (
@@ -68,11 +67,9 @@ def track(arguments: Arguments, out: Path, *, overwrite: bool) -> dict[str, Any]
         clock = _clock(arguments, _given_taps(arguments.taps), imu) if arguments.taps else None
         detector = Detector(video.samples(_BACKGROUND_FRAMES), hue)
         times, sightings, example = _sightings(video, detector)
-        try:
+        with naming(video.path):
             found = poses_on_floor(times, sightings, arena, (video.size[0] / 2, video.size[1] / 2))
             taps = taps_in_video(times, sightings[:, 2]) if imu and not clock else np.empty(0)
-        except InputError as error:
-            raise InputError(f"{video.path}: {error}") from None
         clock = clock or _clock(arguments, taps, imu)
         if lost := len(times) - len(found.times):
             _logger.warning("%d frame(s) have no pose, as the body was not seen in them.", lost)
@@ -99,11 +96,8 @@ def _arena(arguments: Arguments, video: Video) -> Arena:
 
 
 def _read_imu(path: Path, topics: list[str]) -> ImuBlock:
-    with open_log(path) as log:
-        try:
-            blocks = list(read_imu_blocks(log, Sources(log, topics).topic(IMU)))
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
+    with open_log(path) as log, naming(path):
+        blocks = list(read_imu_blocks(log, Sources(log, topics).topic(IMU)))
     if not blocks:
         raise InputError(f"{path} holds no IMU reading")
     stamps, readings = map(np.concatenate, zip(*blocks, strict=True))
@@ -126,10 +120,8 @@ def _given_taps(text: str) -> Floats:
 def _clock(arguments: Arguments, taps: Floats, imu: ImuBlock | None) -> ClockFit:
     if imu is None:
         return ClockFit(0, 1.0, taps, taps)
-    try:
+    with naming(arguments.imu):
         return fit_clock(taps, imu)
-    except InputError as error:
-        raise InputError(f"{arguments.imu}: {error}") from None
 
 
 def _sightings(video: Video, detector: Detector) -> tuple[Floats, Floats, tuple[Image, Sighting]]:

@@ -13,7 +13,7 @@ from lodenav_ahrs.attitude import AttitudeFilter
 from lodenav_ahrs.calibration import ImuCalibration
 from lodenav_ahrs.iron import fit_iron
 from lodenav_ahrs.settings import ImuFilterSettings
-from lodenav_core.errors import InputError
+from lodenav_core.errors import InputError, naming
 from lodenav_core.pose import Floats
 from lodenav_core.samples import Imu, MagneticField
 from lodenav_core.transform import Vector
@@ -77,7 +77,7 @@ def _survey(
     attitudes, up = AttitudeFilter(ImuFilterSettings(), ImuCalibration()), None
     with open_log(path) as log, progress(path.name) as show:
         sources = Sources(log, topics)
-        try:
+        with naming(path):
             for sample in log.samples(sources.imu_topics(with_field=True)):
                 if isinstance(sample, MagneticField) and 0 < math.hypot(*sample.field) < 1e9:
                     fields.extend(sample.field)
@@ -88,8 +88,6 @@ def _survey(
                     up = latest if not up or (latest and math.dist(up, latest) < 0.02) else up
                     show(log.progress)
             require_plausible(attitudes, final=True)
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
         bias = attitudes.rest.bias if attitudes.rest.known else None
         return ImuCalibration(gyro_bias=bias, up=up), bool(log.topics_of(POINT))
 

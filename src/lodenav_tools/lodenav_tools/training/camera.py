@@ -6,7 +6,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from lodenav_core.errors import InputError
+from lodenav_core.errors import InputError, naming
 from lodenav_core.images import Pixels, decode_image
 from lodenav_core.output import replacing
 from lodenav_core.samples import Image
@@ -23,15 +23,12 @@ _PREVIEW_WIDTH = 768
 
 def calibrate(log_path: Path, topics: Sequence[str]) -> tuple[Lens, Pixels]:
     """From a log or one picture. Also a frame to show."""
-    try:
+    with naming(log_path):
         if IMAGE_NAME.fullmatch(log_path.name):
             frames = [decode_image(read_image_file(log_path))]
         else:
             frames = _spread_frames(log_path, topics)
         return find_lens(frames), frames[len(frames) // 2]
-    except InputError as error:
-        reason = str(error).removeprefix(f"{log_path}: ")
-        raise InputError(f"{log_path}: {reason}") from None
 
 
 def lens_table(lens: Lens) -> list[list[str]]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from lodenav_core.errors import InputError
+from lodenav_core.errors import InputError, naming
 from lodenav_inertial.alignment import synchronized
 from lodenav_inertial.drive import Drive, drives_of
 from lodenav_logs import morpinet
@@ -51,15 +51,13 @@ def _load(path: Path, reference_name: str | None, topics: Sequence[str]) -> list
             named_reference(reference_name, log)[0] if reference_name else own_reference(log)
         )
         sources = Sources(log, topics)
-        try:
+        with naming(path):
             blocks = read_imu_blocks(log, sources.topic(IMU))
             drives, warnings = drives_of(path.name, blocks, reference)
             if not drives or len(reference) < 2:
                 raise InputError("it has under a second of IMU data or of reference")
             # The longest stretch says most about the clocks.
             longest, warning = synchronized(max(drives, key=lambda drive: drive.duration))
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
     for text in filter(None, [*warnings, warning]):
         _logger.warning("%s: %s", path, text)
     return [replace(drive, offset=longest.offset) for drive in drives]

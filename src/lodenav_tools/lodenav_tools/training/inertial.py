@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.figure import Figure
 
-from lodenav_core.errors import InputError, suggestion
+from lodenav_core.errors import refuse_unknown
 from lodenav_core.model_folder import MANIFEST
 from lodenav_inertial.forest.forests import FILES
 from lodenav_inertial.resampling import STEP_SECONDS
@@ -42,8 +42,7 @@ def train(
     seed: int,
     overwrite: bool,
 ) -> "Training":
-    for method in set(methods) - set(METHODS):
-        raise InputError(f"there is no method '{method}'. {suggestion(method, METHODS)}")
+    refuse_unknown(methods, METHODS, "method")
     check_effort_and_seed(effort, seed)
     require_packages(("torch", "onnx", *["sklearn"] * ("forest" in methods)))
     from lodenav_inertial.training.trainer import Trainer

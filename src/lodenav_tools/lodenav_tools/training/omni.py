@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from lodenav_core.errors import InputError, suggestion
+from lodenav_core.errors import InputError, refuse_unknown
 from lodenav_core.grid_map import GridMap
 from lodenav_core.map_file import load_map
 from lodenav_core.model_folder import MANIFEST
@@ -86,9 +86,8 @@ def train(arguments: Arguments, out: Path, *, overwrite: bool) -> dict[str, Any]
 
 
 def _check(arguments: Arguments) -> None:
-    if (method := arguments.method) not in METHODS:
-        raise InputError(f"there is no method '{method}'. {suggestion(method, METHODS)}")
-    if arguments.weights and method != "resnet50":
+    refuse_unknown([arguments.method], METHODS, "method")
+    if arguments.weights and arguments.method != "resnet50":
         raise InputError("--weights is for --method resnet50")
     check_effort_and_seed(arguments.effort, arguments.seed)
     if arguments.spacing is not None and not 0.02 <= arguments.spacing <= 20:

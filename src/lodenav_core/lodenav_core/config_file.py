@@ -1,5 +1,6 @@
 """Settings files: ROS 2 parameter files, with or without their `ros__parameters` level."""
 
+import difflib
 import logging
 from collections import Counter
 from collections.abc import Mapping
@@ -8,7 +9,7 @@ from typing import Any
 
 import yaml
 
-from lodenav_core.errors import InputError, suggestion
+from lodenav_core.errors import InputError, naming, slip_of, suggestion
 from lodenav_core.settings import Settings
 from lodenav_core.yaml_file import read_yaml_mapping
 
@@ -27,10 +28,8 @@ def read_config(path: Path, nodes: Mapping[str, Settings]) -> dict[str, Changes]
     software's nodes are passed over, so that one file can serve a whole robot.
     """
     document = read_yaml_mapping(path)
-    try:
+    with naming(path):
         changes = config_changes(document, nodes)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
     if document and not any(changes.values()):
         _logger.warning("%s sets nothing for %s.", path, " or ".join(nodes))
     return changes
@@ -48,8 +47,10 @@ def config_changes(
         if name in nodes:
             sections[name] = _section(key, value)
         elif name == _EVERY_NODE:
-            shared |= _section(key, value)
-        elif not _is_foreign_section(name, value, nodes):
+            shared |= _shared_section(key, value, nodes)
+        elif _holds_parameters(value):
+            _refuse_slipped_node(key, value, nodes)
+        else:
             shared |= _loose_settings(key, value, nodes, known)
     changes = {
         node: {name: value for name, value in shared.items() if name in known[node]}
@@ -81,20 +82,40 @@ def without_sim_time(changes: Changes) -> Changes:
 
 
 def _section(key: str, content: Any) -> Changes:
-    if isinstance(content, dict) and content.keys() == {_LEVEL}:
-        content = content[_LEVEL]
     if not isinstance(content, dict | None):
         raise InputError(f"'{key}' must hold indented lines of `name: value`")
+    if content and content.keys() == {_LEVEL}:
+        return _section(key, content[_LEVEL])
+    for name in map(str, content or ()):
+        if name == _LEVEL:
+            raise InputError(f"everything in '{key}' must be indented below '{_LEVEL}'")
+        if slip_of(name, [_LEVEL]):
+            raise InputError(f"'{key}' has no '{name}'. {suggestion(name, [_LEVEL])}")
     return _flatten(content or {})
 
 
-def _is_foreign_section(name: str, content: Any, nodes: Mapping[str, Settings]) -> bool:
-    """A name with the same letters as one of ours, give or take one, is a slip instead."""
-    slip = any(
-        (Counter(name) - Counter(node)).total() + (Counter(node) - Counter(name)).total() <= 1
-        for node in nodes
-    )
-    return _holds_parameters(content) and not slip
+def _shared_section(key: str, content: Any, nodes: Mapping[str, Settings]) -> Changes:
+    """It also serves other software's nodes, so only a near miss is an error."""
+    changes = _section(key, content)
+    names = {"use_sim_time", *(name for each in nodes.values() for name in each.values())}
+    ignored = {name for each in nodes.values() for name in each.IGNORED}
+    for name in sorted(changes.keys() - names - ignored):
+        if meant := slip_of(name, names):
+            raise InputError(f"there is no setting '{name}'. Did you mean '{meant}'?")
+    return changes
+
+
+def _refuse_slipped_node(key: str, content: Any, nodes: Mapping[str, Settings]) -> None:
+    """Any other section is for other software, as are `map_saver` and a second robot's `amcl_2`."""
+    name, given = key.strip("/").lower(), content.get(_LEVEL)
+    given = without_sim_time(_flatten(given if isinstance(given, dict) else {})).keys()
+    for node in difflib.get_close_matches(name, nodes, cutoff=0.5):
+        odd_letters = (Counter(name) - Counter(node)) + (Counter(node) - Counter(name))
+        ours = given & {*nodes[node].values(), *nodes[node].IGNORED}
+        alike = difflib.SequenceMatcher(None, name, node).ratio() >= 0.75
+        renamed = node in name or name in node
+        if odd_letters.total() <= 1 or (alike and not renamed and 2 * len(ours) > len(given)):
+            raise InputError(f"there is no section '{key}'. Did you mean '{node}'?")
 
 
 def _holds_parameters(content: Any) -> bool:
@@ -110,9 +131,10 @@ def _loose_settings(
     loose = _flatten({key: value})
     for settings in nodes.values():
         loose = without_ignored(loose, settings)
-    for name in loose.keys() - names:
-        if isinstance(value, dict) and not any(known.startswith(f"{key}.") for known in names):
-            raise InputError(f"there is no section '{key}'. {suggestion(key, nodes)}")
+    for name in sorted(loose.keys() - names):
+        if isinstance(value, dict) and not any(each.startswith(f"{key}.") for each in names):
+            groups = {each.partition(".")[0] for each in names if "." in each}
+            raise InputError(f"there is no section '{key}'. {suggestion(key, {*nodes, *groups})}")
         raise InputError(f"there is no setting '{name}'. {suggestion(name, names)}")
     return loose
 

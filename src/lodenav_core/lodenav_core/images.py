@@ -30,11 +30,12 @@ def decode_image(data: bytes) -> Pixels:
     """A JPEG, a PNG or the like. Raises `InputError`."""
     try:
         with warnings.catch_warnings(action="ignore"), PIL.Image.open(io.BytesIO(data)) as header:
-            _check_size(*header.size)
+            size = header.size
     except PIL.Image.DecompressionBombError:
         raise InputError(f"an image may have {MAX_PIXELS:,} pixels at most") from None
-    except (OSError, SyntaxError):
+    except (OSError, ValueError, SyntaxError):
         raise InputError("it is not a JPEG, a PNG or another known kind of image") from None
+    _check_size(*size)
     # A camera that looks straight up tags its pictures as turned at random.
     flags = cv2.IMREAD_COLOR | cv2.IMREAD_IGNORE_ORIENTATION
     if (pixels := cv2.imdecode(np.frombuffer(data, np.uint8), flags)) is None:

@@ -1,7 +1,9 @@
 """Nav2's map format: a YAML file that names an image."""
 
+import difflib
 import logging
 import math
+import os
 import warnings
 from pathlib import Path
 from typing import Any
@@ -11,9 +13,9 @@ import yaml
 from numpy.typing import NDArray
 from PIL import Image
 
-from lodenav_core.errors import InputError, suggestion
+from lodenav_core.errors import InputError, naming, suggestion
 from lodenav_core.grid_map import FREE, MAX_CELLS, OCCUPIED, UNKNOWN, GridMap, check_map_size
-from lodenav_core.output import replacing
+from lodenav_core.output import replacing, together
 from lodenav_core.pose import Pose
 from lodenav_core.yaml_file import read_yaml_mapping
 
@@ -28,10 +30,8 @@ def load_map(path: str | Path) -> GridMap:
     """Read a map as Nav2's map server does. Raises `InputError`, naming the file and key."""
     path = Path(path)
     document = read_yaml_mapping(path)
-    try:
+    with naming(path):
         return _build_map(document, path)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def save_map(grid: GridMap, path: str | Path) -> None:
@@ -52,15 +52,28 @@ def save_map(grid: GridMap, path: str | Path) -> None:
         "occupied_thresh": 0.65,
         "free_thresh": 0.196,  # just under grey 205, which so stays unknown
     }
-    with replacing(path) as text, replacing(path.with_suffix(".png")) as image:
-        Image.fromarray(pixels[::-1]).save(image)
-        text.write_text(yaml.safe_dump(document, sort_keys=False, default_flow_style=None))
+    with together():
+        with replacing(path.with_suffix(".png")) as image:
+            Image.fromarray(pixels[::-1]).save(image)
+        with replacing(path) as text:
+            text.write_text(yaml.safe_dump(document, sort_keys=False, default_flow_style=None))
+
+
+def _check_keys(document: dict[str, Any]) -> None:
+    """Nav2 allows keys of one's own, but not in place of one that they resemble."""
+    others = document.keys() - {*_REQUIRED_KEYS, "mode"}
+    for key in _REQUIRED_KEYS:
+        if document.get(key) is None:
+            for slip in difflib.get_close_matches(key, others):
+                raise InputError(f"there is no key '{slip}'. Did you mean '{key}'?")
+            raise InputError(f"the key '{key}' is missing")
+    for slip in () if "mode" in document else difflib.get_close_matches("mode", others):
+        if str(document[slip]).lower() in _MODES:
+            raise InputError(f"there is no key '{slip}'. Did you mean 'mode'?")
 
 
 def _build_map(document: dict[str, Any], path: Path) -> GridMap:
-    for key in _REQUIRED_KEYS:
-        if document.get(key) is None:
-            raise InputError(f"the key '{key}' is missing")
+    _check_keys(document)
     mode = str(document.get("mode") or "trinary").lower()
     if mode not in _MODES:
         raise InputError(f"'mode' cannot be '{mode}'. {suggestion(mode, _MODES)}")
@@ -76,7 +89,7 @@ def _build_map(document: dict[str, Any], path: Path) -> GridMap:
         )
     negate = _flag("negate", document["negate"])
 
-    image = path.parent / Path(str(document["image"])).expanduser()
+    image = path.parent / os.path.expanduser(str(document["image"]))  # noqa: PTH111
     levels, white, opaque = _read_image(image, mix_alpha=mode == "trinary")
     values = _cell_values(np.arange(white + 1) / white, mode, negate, free, occupied)
     cells = values[levels]

@@ -1,6 +1,7 @@
 """A trained model: a folder with ONNX files and a JSON manifest. Loading one runs no pickle."""
 
 import json
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ MANIFEST = "model.json"
 FORMAT_VERSION = 1
 MAX_MANIFEST_CHARACTERS = 1_000_000
 MAX_NETWORK_BYTES = 256 << 20
+MAX_WORKING_BYTES = 2 << 30
 
 
 def find_model(name: str | Path, shipped: Path) -> Path:
@@ -54,13 +56,26 @@ def open_network(path: Path) -> Any:
     import onnxruntime  # late, as it costs memory that most nodes do not need
 
     with open_binary(path) as file:
-        if path.stat().st_size > MAX_NETWORK_BYTES:
+        if (size := path.stat().st_size) > MAX_NETWORK_BYTES:
             raise InputError(f"{path}: a network may have {MAX_NETWORK_BYTES:,} bytes at most")
-        content = file.read()
+        content = file.read(size)
+    _limit_memory()
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = options.inter_op_num_threads = 1
     options.log_severity_level = 4
+    options.add_session_config_entry("session.use_env_allocators", "1")
     try:
         return onnxruntime.InferenceSession(content, options, providers=["CPUExecutionProvider"])
     except Exception as error:  # ONNX Runtime's errors share no narrower base
         raise InputError(f"{path}: not a usable ONNX network: {error}") from None
+
+
+@cache
+def _limit_memory() -> None:
+    """A small network can ask for any amount. All of this process's networks share one pool."""
+    import onnxruntime as ort
+
+    pool = ort.OrtMemoryInfo(
+        "Cpu", ort.OrtAllocatorType.ORT_ARENA_ALLOCATOR, 0, ort.OrtMemType.DEFAULT
+    )
+    ort.create_and_register_allocator(pool, ort.OrtArenaCfg({"max_mem": MAX_WORKING_BYTES}))

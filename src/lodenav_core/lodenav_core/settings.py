@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self, TypeVar
 
-from lodenav_core.errors import InputError, suggestion
+from lodenav_core.errors import InputError, refuse_unknown, suggestion
 
 Value = bool | int | float | str
 _V = TypeVar("_V", bool, int, float, str)
@@ -88,9 +88,8 @@ class Settings:
         declared = {name: declaration for name, declaration, _ in self.declarations()}
         direct: dict[str, Any] = {}
         groups: dict[str, dict[str, object]] = {}
+        refuse_unknown(changes, declared, "setting")
         for name, value in changes.items():
-            if name not in declared:
-                raise InputError(f"there is no setting '{name}'. {suggestion(name, declared)}")
             group, _, inner = name.partition(".")
             if inner:
                 groups.setdefault(group, {})[inner] = declared[name].checked(name, value)

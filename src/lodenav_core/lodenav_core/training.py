@@ -1,12 +1,13 @@
 """The training loop. Interrupted and resumed, it ends with the same weights."""
 
+import io
 import logging
 import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
 import torch
 from torch import Tensor, nn
@@ -41,6 +42,14 @@ def _flushing_denormals() -> Iterator[None]:
         torch.set_flush_denormal(False)
 
 
+@contextmanager
+def _writing(path: Path) -> Iterator[Any]:
+    """Writing by itself, PyTorch reports a full disk as a fault of its own."""
+    yield (stream := io.BytesIO())
+    with replacing(path) as partial:
+        partial.write_bytes(stream.getbuffer())
+
+
 @_flushing_denormals()
 def fit(
     network: nn.Module,
@@ -54,10 +63,13 @@ def fit(
     """Trains `network` for one stage, and appends each update's loss to `losses`."""
     optimizer, first = recipe.optimizer(network), len(losses)
     if checkpoint.exists():
-        saved = torch.load(checkpoint, weights_only=True)
-        network.load_state_dict(saved["network"])
-        optimizer.load_state_dict(saved["optimizer"])
-        losses[:] = saved["losses"]
+        try:
+            saved = torch.load(checkpoint, weights_only=True)
+            network.load_state_dict(saved["network"])
+            optimizer.load_state_dict(saved["optimizer"])
+            losses[:] = saved["losses"]
+        except Exception:  # PyTorch's errors share no narrower base
+            raise InputError(f"{checkpoint} is damaged. Delete it to start afresh.") from None
         _logger.warning(
             "Resuming %s at %.0f%%.", checkpoint.stem, 100 * (len(losses) - first) / updates
         )
@@ -78,8 +90,8 @@ def fit(
         losses.append(loss.item())
         if time.monotonic() - saved_at > _CHECKPOINT_SECONDS or len(losses) == first + updates:
             state = {"network": network.state_dict(), "optimizer": optimizer.state_dict()}
-            with replacing(checkpoint) as partial:
-                torch.save(state | {"losses": losses}, partial)
+            with _writing(checkpoint) as stream:
+                torch.save(state | {"losses": losses}, stream)
             saved_at = time.monotonic()
         show_progress((len(losses) - first) / updates)
     network.eval()
@@ -94,11 +106,11 @@ def export(
     """`axes` names the input, then each output, with those of its axes that are of free length."""
     names = list(axes)
     # The newer exporter needs another package, and writes source paths into the file.
-    with warnings.catch_warnings(action="ignore"):
+    with warnings.catch_warnings(action="ignore"), _writing(path) as stream:
         torch.onnx.export(
             network,
             (example,),
-            path,
+            stream,
             dynamo=False,
             opset_version=17,
             input_names=names[:1],

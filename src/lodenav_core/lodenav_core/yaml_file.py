@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,23 +13,32 @@ from lodenav_core.text import decode, open_binary
 from lodenav_core.versions import check_version
 
 MAX_YAML_CHARACTERS = 1_000_000
-_MAX_VALUES = 200_000
+_MAX_VALUES, _MAX_DEPTH = 200_000, 100
+_TOO_DEEP = f"it expands to more than {_MAX_DEPTH} levels of nesting"
+_MAX_EXPANDED_CHARACTERS = 10_000_000
+_MAX_DIGITS = 1000  # Python refuses to print a number with thousands
 
 
 class _Loader(yaml.SafeLoader):
     def compose_document(self) -> yaml.Node | None:
         root = super().compose_document()
         # Aliases let a small file stand for a huge or endless one.
-        unvisited, count = [root], 0
+        unvisited, count, characters = [(root, 0)], 1, 0
         while unvisited:
-            node, count = unvisited.pop(), count + 1
-            if count + len(unvisited) > _MAX_VALUES:
-                raise yaml.YAMLError(f"it expands to more than {_MAX_VALUES:,} values")
+            node, depth = unvisited.pop()
+            inner: list[yaml.Node] = []
             if isinstance(node, yaml.MappingNode):
                 _refuse_repeated_keys(node)
-                unvisited += [part for pair in node.value for part in pair]
+                inner = [part for pair in node.value for part in pair]
             elif isinstance(node, yaml.SequenceNode):
-                unvisited += node.value
+                inner = node.value
+            elif node:
+                characters += len(node.value)
+                if node.tag.endswith(":int") and len(node.value) > _MAX_DIGITS:
+                    raise InputError(f"a number may have {_MAX_DIGITS:,} digits at most")
+            count += len(inner)
+            _check_size(count, depth, characters)
+            unvisited += [(each, depth + 1) for each in inner]
         return root
 
 
@@ -51,24 +61,14 @@ def _refuse_repeated_keys(node: yaml.MappingNode) -> None:
 def read_yaml_mapping(path: Path) -> dict[str, Any]:
     with decode(open_binary(path)) as stream:
         text = stream.read(MAX_YAML_CHARACTERS + 1)
-    if len(text) > MAX_YAML_CHARACTERS:
-        raise InputError(f"{path}: a YAML file may have {MAX_YAML_CHARACTERS:,} characters at most")
-    # PyYAML refuses tabs around values, which ROS accepts. Tabs that indent stay an error.
-    text = "\n".join(map(_without_inner_tabs, text.split("\n")))
-    try:
-        document = yaml.load(text, _Loader)
-    except yaml.MarkedYAMLError as error:
-        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise InputError(f"{path}{line}: not valid YAML: {error.problem}") from None
-    except yaml.reader.ReaderError:
-        raise InputError(f"{path}: not a YAML file, as it holds binary data") from None
-    except (yaml.YAMLError, RecursionError, ValueError) as error:
-        raise InputError(f"{path}: not valid YAML: {error}") from None
-    if document is None:
-        return {}
-    if not isinstance(document, dict):
-        raise InputError(f"{path}: expected lines of `key: value`")
-    return {str(key): value for key, value in document.items()}
+    with naming(path):
+        if len(text) > MAX_YAML_CHARACTERS:
+            raise InputError(f"a YAML file may have {MAX_YAML_CHARACTERS:,} characters at most")
+        # PyYAML refuses tabs around values, which ROS accepts. Tabs that indent stay an error.
+        document = _parse("\n".join(map(_without_inner_tabs, text.split("\n"))), path)
+        if not isinstance(document, dict | None):
+            raise InputError("expected lines of `key: value`")
+    return {str(key): value for key, value in (document or {}).items()}
 
 
 def read_versioned_yaml(path: Path, kind: str, known: int) -> dict[str, Any]:
@@ -78,6 +78,45 @@ def read_versioned_yaml(path: Path, kind: str, known: int) -> dict[str, Any]:
         check_version(document, kind, known)
     del document["format_version"]
     return document
+
+
+def _parse(text: str, path: Path) -> Any:
+    _check_size_quickly(text)
+    try:
+        return yaml.load(text, _Loader)
+    except InputError:
+        raise
+    except yaml.MarkedYAMLError as error:
+        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        raise InputError(f"{path}{line}: not valid YAML: {error.problem}") from None
+    except yaml.reader.ReaderError:
+        raise InputError("not a YAML file, as it holds binary data") from None
+    except RecursionError:
+        raise InputError(_TOO_DEEP) from None
+    except (yaml.YAMLError, ValueError, OverflowError) as error:
+        raise InputError(f"not valid YAML: {error}") from None
+    except (AttributeError, LookupError):
+        raise InputError("not valid YAML: a value does not fit its !!tag") from None
+
+
+def _check_size_quickly(text: str) -> None:
+    """libyaml counts in a moment what the loader would take many seconds to build."""
+    count = depth = 0
+    with suppress(yaml.YAMLError):  # the loader explains these better
+        for event in yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)):
+            count += isinstance(event, yaml.NodeEvent)
+            depth += isinstance(event, yaml.CollectionStartEvent)
+            depth -= isinstance(event, yaml.CollectionEndEvent)
+            _check_size(count, depth)
+
+
+def _check_size(values: int, depth: int, characters: int = 0) -> None:
+    if values > _MAX_VALUES:
+        raise InputError(f"it expands to more than {_MAX_VALUES:,} values")
+    if depth > _MAX_DEPTH:
+        raise InputError(_TOO_DEEP)
+    if characters > _MAX_EXPANDED_CHARACTERS:
+        raise InputError(f"it expands to more than {_MAX_EXPANDED_CHARACTERS:,} characters")
 
 
 def _without_inner_tabs(line: str) -> str:

@@ -1,9 +1,13 @@
 """Recognises a log by its content, whatever it is called."""
 
+import shutil
+import tempfile
+from contextlib import ExitStack
 from itertools import islice
 from pathlib import Path
 
-from lodenav_core.errors import InputError
+from lodenav_core.errors import InputError, naming
+from lodenav_core.output import standing_for
 from lodenav_core.text import open_binary
 from lodenav_logs import morpinet
 from lodenav_logs.bags.bag import Bag
@@ -24,6 +28,26 @@ _LINES_TO_TRY = 100
 def open_log(path: str | Path) -> Log:
     """Open a recording in any of the formats in docs/formats.md. Raises `InputError`."""
     path = Path(path)
+    return _open_pipe(path) if path.is_fifo() else _open(path)
+
+
+def _open_pipe(path: Path) -> Log:
+    """A log is read several times, so what comes down a pipe is kept in a temporary file."""
+    with ExitStack() as stack:
+        scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="lodenav-")))
+        copy = scratch / path.name
+        with standing_for(scratch.parent, copy), open_binary(path) as pipe, copy.open("wb") as file:
+            shutil.copyfileobj(pipe, file)
+        try:
+            log = _open(copy)
+        except InputError as error:
+            raise InputError(str(error).replace(str(copy), str(path))) from None
+        log.path = path
+        log.resources.push(stack.pop_all())
+    return log
+
+
+def _open(path: Path) -> Log:
     if path.name == METADATA:
         path = path.parent
     if path.is_dir() and (recordings := morpinet.recordings_in(path)):
@@ -42,14 +66,13 @@ def open_log(path: str | Path) -> Log:
         raise InputError(f"{path}: {damage[0] if damage else 'the file holds no data'}")
     if any(line.split(None, 1)[0] in LINE_KINDS for line in head):
         return CarmenLog(path)
-    try:
-        return _open_table(path, Table(text, path))
-    except NotATableError:
-        raise InputError(
-            f"{path}: not a ROS 2 bag, a ROS 1 bag, a Carmen log, or a table with rows of numbers"
-        ) from None
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+    with naming(path):
+        try:
+            return _open_table(path, Table(text, path))
+        except NotATableError:
+            raise InputError(
+                "not a ROS 2 bag, a ROS 1 bag, a Carmen log, or a table with rows of numbers"
+            ) from None
 
 
 def _open_table(path: Path, table: Table) -> Log:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 
-from lodenav_core.errors import InputError
+from lodenav_core.errors import InputError, naming
 from lodenav_core.samples import Image, Sample
 from lodenav_core.text import open_binary
 from lodenav_logs import cdr
@@ -42,14 +42,12 @@ class ImageFolder(SampleLog):
         super().__init__(listing, "folder of images")
         self._table = Table(TextFile(listing, self.note_loss), listing, fewest_numbers=1)
         self._name_column = _name_column(self._table) or 0
-        try:
+        with naming(listing):
             for name in filter(IMAGE_NAME.fullmatch, chain.from_iterable(self._table.headers)):
                 raise InputError(f"the row of {name} has no time that can be read")
             self._columns = Columns(self._table)
             self._columns.clock()
             self._poses = PoseTable(listing) if holds_places(self._columns) else None
-        except InputError as error:
-            raise InputError(f"{listing}: {str(error).removeprefix(f'{listing}: ')}") from None
         self.topics = {TOPIC: COMPRESSED_IMAGE} | (self._poses.topics if self._poses else {})
 
     def records(self, topics: Collection[str] | None = None) -> Iterator[Record]:

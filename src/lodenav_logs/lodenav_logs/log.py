@@ -3,6 +3,7 @@
 import logging
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
@@ -58,6 +59,7 @@ class Log(ABC):
         self.topics: dict[str, str] = {}  # type by name, for the topics that have messages
         self.losses: list[str] = []  # what could not be read so far
         self.progress = 0.0  # of the reading under way, from 0 to 1
+        self.resources = ExitStack()
 
     def samples(self, topics: Collection[str] | None = None) -> Iterator[Sample]:
         """The readings, transforms and poses on some or all topics, in recorded order."""
@@ -95,8 +97,9 @@ class Log(ABC):
             self.losses.append(loss)
             _logger.warning("%s: %s", self.path, loss)
 
-    def close(self) -> None:  # noqa: B027 (most formats hold nothing open)
+    def close(self) -> None:
         """Release files. `with` does this."""
+        self.resources.close()
 
     def __enter__(self) -> Self:
         return self

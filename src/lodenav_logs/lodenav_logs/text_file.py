@@ -40,7 +40,7 @@ class TextFile:
                             f"{MAX_LINE_CHARACTERS:,} characters at most"
                         )
                     number += 1
-                    share = raw.tell() / size if number % 64 == 1 else share
+                    share = raw.tell() / size if number % 64 == 1 and raw.seekable() else share
                     # After a power cut, a file can end in zeros.
                     content = line.rstrip("\0\x1a\n")
                     if content and not content.isspace():

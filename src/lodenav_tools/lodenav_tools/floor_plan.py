@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageOps
 
-from lodenav_core.errors import InputError
+from lodenav_core.errors import InputError, naming
 from lodenav_core.grid_map import FREE, OCCUPIED, UNKNOWN, GridMap, check_map_size
 from lodenav_core.text import open_binary
+from lodenav_tools.pdf_page import draw_page
 
 Mask = NDArray[np.uint8]
 
@@ -59,7 +60,7 @@ def read_floor_plan(
         )
     with open_binary(path) as file:
         is_pdf = b"%PDF-" in file.read(1024)
-    try:
+    with naming(path):
         greys, pixel = (
             _read_pdf(path, scale, resolution, page) if is_pdf else _read_image(path, scale)
         )
@@ -73,36 +74,21 @@ def read_floor_plan(
         )
         if not walls.any():
             raise InputError("no walls are left. Check the scale and --thinnest-wall")
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
     cells = np.where(walls, OCCUPIED, np.where(_outside(walls, resolution), UNKNOWN, FREE))
     return FloorPlan(GridMap(cells.astype(np.int8), resolution), drawn & ~walls)
 
 
 def _read_pdf(path: Path, scale: Scale, resolution: float, number: int) -> tuple[Mask, float]:
-    import pypdfium2
-
     if scale.pixel:
         raise InputError("a PDF has no pixels: give --scale or --width")
+    point = (scale.ratio or 0) * _INCH / _POINTS_PER_INCH  # metres on the floor
+    # With --width, the drawing is taken to fill half the page, until it has been seen.
+    page_metres, density = 2 * (scale.width or 0), _PIXELS_PER_CELL / resolution
     try:
-        with pypdfium2.PdfDocument(path) as document:
-            if not 1 <= number <= len(document):
-                raise InputError(f"it has {len(document)} page(s), and no page {number}")
-            page = document[number - 1]
-            width, height = page.get_size()
-            # With --width, the drawing is taken to fill half the page, until it has been seen.
-            point = (
-                scale.ratio * _INCH / _POINTS_PER_INCH
-                if scale.ratio
-                else 2 * (scale.width or 0) / width
-            )
-            zoom = min(
-                point * _PIXELS_PER_CELL / resolution, math.sqrt(MAX_PIXELS / 2 / (width * height))
-            )
-            zoom = max(zoom, 1000 / max(width, height))
-            return np.array(page.render(zoom, grayscale=True).to_pil().convert("L")), point / zoom
-    except pypdfium2.PdfiumError as error:
-        raise InputError(f"this PDF cannot be read: {error}") from None
+        drawing = draw_page(path, number, point * density, page_metres * density)
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    return np.frombuffer(drawing.greys, np.uint8).reshape(-1, drawing.width), point / drawing.zoom
 
 
 def _read_image(path: Path, scale: Scale) -> tuple[Mask, float]:

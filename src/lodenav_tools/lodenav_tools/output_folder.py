@@ -1,13 +1,13 @@
 """Output appears whole or not at all, and never takes the place of results unasked."""
 
 import itertools
-import os
 import shutil
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from lodenav_core.errors import InputError
+from lodenav_core.output import partial_name, standing_for, sync, uninterrupted
 
 
 @contextmanager
@@ -19,17 +19,22 @@ def output_folder(path: Path, *, overwrite: bool, ours: Collection[str]) -> Iter
     # only place that can be written, so that is filled from inside.
     home = path if path.is_dir() else path.parent
     home.mkdir(parents=True, exist_ok=True)
-    staging = home / f".{path.name}.{os.getpid()}.partial"
-    staging.mkdir()
+    staging = home / partial_name(path.name)
     try:
-        yield staging
-        _check(path, overwrite)
-        if path.is_dir():
-            _merge(staging, path, ours)
-        else:
-            staging.rename(path)
+        with standing_for(path, staging):
+            staging.mkdir()
+            yield staging
+            for file in filter(Path.is_file, staging.rglob("*")):
+                sync(file)
+            _check(path, overwrite)
+            with uninterrupted():
+                if path.is_dir():
+                    _merge(staging, path, ours)
+                else:
+                    staging.rename(path)
     finally:
-        shutil.rmtree(staging, ignore_errors=True)
+        with uninterrupted():
+            shutil.rmtree(staging, ignore_errors=True)
 
 
 def require_new(*files: Path, overwrite: bool) -> None:
@@ -52,11 +57,18 @@ def _check(path: Path, overwrite: bool) -> None:
 
 
 def _merge(new: Path, old: Path, ours: Collection[str]) -> None:
+    """If a move fails, the others are undone. Until then, the old entries wait apart from `new`."""
     arriving = {entry.name for entry in new.iterdir()}
-    replaced = new / ".replaced"
+    replaced = old / partial_name("replaced")
     replaced.mkdir()
-    for name in {*ours, *arriving}:
-        if (old / name).exists():
-            (old / name).rename(replaced / name)
-    for name in arriving:
-        (new / name).rename(old / name)
+    moves = [(old / name, replaced / name) for name in {*ours, *arriving} if (old / name).exists()]
+    moves += [(new / name, old / name) for name in arriving]
+    for done, (source, target) in enumerate(moves):
+        try:
+            source.rename(target)
+        except OSError:
+            for before, after in reversed(moves[:done]):
+                after.rename(before)
+            replaced.rmdir()
+            raise
+    shutil.rmtree(replaced, ignore_errors=True)

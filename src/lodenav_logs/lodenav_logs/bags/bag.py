@@ -42,6 +42,7 @@ _CONVERTERS: dict[str, Callable[[Any], Sample]] = {
     types.POSE: from_messages.pose_from,
     types.POSE_WITH_COVARIANCE: from_messages.pose_from,
 }
+MAX_MESSAGE_BYTES = 256 << 20
 _RENAMED_TYPES = {"tf/msg/tfMessage": types.TF}
 _UNDECODABLE = (SerdeError, struct.error, ValueError, IndexError, AssertionError)
 
@@ -49,7 +50,7 @@ _UNDECODABLE = (SerdeError, struct.error, ValueError, IndexError, AssertionError
 class Bag(Log):
     def __init__(self, path: Path) -> None:
         super().__init__(path, "bag")
-        self._scratch = tempfile.TemporaryDirectory(prefix="lodenav-")
+        self._scratch = self.resources.enter_context(tempfile.TemporaryDirectory(prefix="lodenav-"))
         self._files: list[BagFile] = []
         try:
             self._open_files()
@@ -73,7 +74,13 @@ class Bag(Log):
                 self.progress = done / max(total, done)
                 # No CDR message starts like this, so it tells a compressed one without metadata.
                 if not self._ros1 and data[:4] == ZSTD_MAGIC:
-                    data = inflate(data, "zstd")
+                    data = inflate(data, "zstd", MAX_MESSAGE_BYTES)
+                    if len(data) == MAX_MESSAGE_BYTES:
+                        self.note_loss(
+                            f"messages on {channel.topic} were skipped: one may unpack to "
+                            f"{MAX_MESSAGE_BYTES >> 20} MiB at most"
+                        )
+                        continue
                 yield Record(channel.topic, received, data)
 
     def decode(self, record: Record) -> Sequence[Sample]:
@@ -116,9 +123,6 @@ class Bag(Log):
             self.note_loss(f"messages on {record.topic} are damaged or differ from ROS 2's")
             return b""
 
-    def close(self) -> None:
-        self._scratch.cleanup()
-
     def _with_variance(self, data: bytes) -> bytes:
         """Before Iron, a Range ended without one."""
         if self._ros1:
@@ -132,7 +136,7 @@ class Bag(Log):
         for path in list_files(self.path, self.note_loss):
             note_loss = partial(self._note_loss_in, path)
             try:
-                readable = readable_copy(path, Path(self._scratch.name), note_loss)
+                readable = readable_copy(path, Path(self._scratch), note_loss)
                 self._files.append(BagFile(readable, note_loss))
             except InputError as error:
                 failures.append((path, error))

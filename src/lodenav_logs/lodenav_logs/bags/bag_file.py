@@ -3,16 +3,19 @@
 import sqlite3
 from collections import Counter
 from collections.abc import Collection, Iterator
+from functools import partial
 from pathlib import Path
 
 from rosbags.rosbag1 import Reader as Ros1Reader
+from rosbags.rosbag1.reader import decompressors as ros1_decompressors
+from rosbags.rosbag2.storage_mcap import DECOMPRESSORS as MCAP_DECOMPRESSORS
 from rosbags.rosbag2.storage_mcap import McapReader
 
 from lodenav_core.errors import InputError
 from lodenav_core.stamps import format_stamp
 from lodenav_core.text import open_binary
 from lodenav_logs.bags import salvage_mcap, salvage_ros1, salvage_sqlite, sqlite
-from lodenav_logs.bags.storage import MCAP_MAGIC, Channel, Message, NoteLoss
+from lodenav_logs.bags.storage import MCAP_MAGIC, Channel, Message, NoteLoss, inflate, inflate_chunk
 
 _KINDS = {MCAP_MAGIC: "MCAP", sqlite.MAGIC: "sqlite3", salvage_ros1.MAGIC: "ROS 1"}
 _SALVAGERS = {
@@ -20,6 +23,12 @@ _SALVAGERS = {
     "sqlite3": salvage_sqlite.salvage_sqlite,
     "ROS 1": salvage_ros1.salvage_ros1,
 }
+
+# The library's own would unpack a few kilobytes into any amount of memory.
+MCAP_DECOMPRESSORS.update(
+    {name: partial(inflate_chunk, compression=name) for name in ("zstd", "lz4")}
+)
+ros1_decompressors.update({name: partial(inflate, compression=name) for name in ("bz2", "lz4")})
 
 
 def storage_kind(path: Path) -> str | None:

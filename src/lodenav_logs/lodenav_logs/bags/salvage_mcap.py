@@ -14,7 +14,7 @@ from lodenav_logs.bags.storage import (
     Message,
     NoteLoss,
     Opcode,
-    inflate,
+    inflate_chunk,
 )
 
 
@@ -64,10 +64,12 @@ def _chunk_content(body: bytes, whole: bool, note_loss: NoteLoss) -> bytes:
         return b""
     size, checksum = struct.unpack_from("<QI", body, 16)
     compression = _string(body, 28)
-    content = inflate(body[40 + len(compression) :], compression)
+    content = inflate_chunk(body[40 + len(compression) :], size, compression)
     if whole and (len(content) != size or checksum not in (0, zlib.crc32(content))):
         start, end = struct.unpack_from("<QQ", body)
-        note_loss(f"a damaged chunk was skipped, from {start / 1e9:.3f} to {end / 1e9:.3f} s")
+        note_loss(
+            f"a damaged or oversized chunk was skipped, from {start / 1e9:.3f} to {end / 1e9:.3f} s"
+        )
         return b""
     return content
 

@@ -50,7 +50,7 @@ class Message(NamedTuple):
     data: bytes
 
 
-def inflate(data: bytes, compression: str) -> bytes:
+def inflate(data: bytes, compression: str, most: int = MAX_CHUNK_BYTES) -> bytes:
     """As much as can be decompressed, which for a chunk that was cut is its beginning."""
     if compression in ("", "none"):
         return data
@@ -59,6 +59,15 @@ def inflate(data: bytes, compression: str) -> bytes:
         "lz4": lz4.frame.LZ4FrameDecompressor,
         "bz2": bz2.BZ2Decompressor,
     }.get(compression)
+    parts = []
     with suppress(zstd.ZstdError, RuntimeError, OSError, EOFError):
-        return bytes(decompressor().decompress(data, MAX_CHUNK_BYTES)) if decompressor else b""
-    return b""
+        while decompressor and data and most > 0:  # a frame at a time
+            frame = decompressor()
+            parts.append(frame.decompress(data, most))
+            data, most = frame.unused_data, most - len(parts[-1])
+    return b"".join(parts)
+
+
+def inflate_chunk(data: bytes, size: int, compression: str) -> bytes:
+    """No more than the `size` that it states, and nothing if that is past the limit."""
+    return inflate(data, compression, size) if size <= MAX_CHUNK_BYTES else b""

@@ -95,6 +95,8 @@ def _fix_table(path: Path, most: int) -> tuple[Columns, Iterator[tuple[int, list
     try:
         named = NamedTable(path, _FIXES, most)
     except NoHeaderError as no_header:
+        if path.is_fifo():  # it cannot be read again
+            raise
         try:
             plain = Table(TextFile(path, lambda _: None), path)
         except NotATableError:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from itertools import islice
 from pathlib import Path
 
-from lodenav_core.errors import InputError
+from lodenav_core.errors import InputError, naming
 from lodenav_logs.tables.columns import QUANTITIES, Columns, Quantity, is_time
 from lodenav_logs.tables.table import COMMENT, LINES_TO_SURVEY, SEPARATORS
 from lodenav_logs.text_file import TextFile
@@ -30,10 +30,8 @@ class NamedTable:
         self._rest = [*head[at + 1 :], *lines]
         self.headers, self.width = [self.names], len(self.names)
         self._take_units()
-        try:
+        with naming(path):
             self.columns = Columns(self, quantities)
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
 
     def rows(self) -> Iterator[tuple[int, list[str], list[str]]]:
         """Each row's line number, its cells as written, and the same fit to read as numbers."""

@@ -22,23 +22,25 @@ _MOVES = np.hstack([np.zeros((3, 1)), np.eye(3), -np.eye(3)]) * [[1], [1], [0.25
 def find_places(
     field: LikelihoodField, points: Floats, rng: np.random.Generator, near: Pose | None
 ) -> Proposals:
-    rough, coverage = _sweep(field, _thinned(points, 20), rng)
+    rough, coverage = _sweep(field, _spread_out(points, 20), rng)
     places = _refine(field, points, rough, _PLACES)
     if near:
         around = np.array(near)[:, None] + rng.standard_normal((3, 2000)) * _NEARBY
-        scores = field.score(around, _thinned(points, 32), wide=True)
+        scores = field.score(around, _spread_out(points, 32), wide=True)
         places = _refine(field, points, around[:, np.argsort(scores)[-100:]], 4) + places
     return Proposals(places, coverage)
 
 
 def _refine(field: LikelihoodField, points: Floats, poses: Floats, count: int) -> list[Pose]:
-    poses = _climb(field, poses, _thinned(points, 32), (0.16, 0.16, 0.08, 0.08), wide=True)
+    poses = _climb(field, poses, _spread_out(points, 32), (0.16, 0.16, 0.08, 0.08), wide=True)
     poses = poses[:, _distinct(poses, 4 * count)]
-    poses = _climb(field, poses, _thinned(points, 120), (0.08, 0.04, 0.04, 0.02, 0.02), wide=False)
+    poses = _climb(
+        field, poses, _spread_out(points, 120), (0.08, 0.04, 0.04, 0.02, 0.02), wide=False
+    )
     return [Pose(*pose) for pose in poses[:, _distinct(poses, count)].T.tolist()]
 
 
-def _thinned(points: Floats, count: int) -> Floats:
+def _spread_out(points: Floats, count: int) -> Floats:
     length = points.shape[1]
     count = min(count, length)
     return np.take(points, (2 * np.arange(count) + 1) * length // (2 * count), axis=1)

@@ -38,7 +38,7 @@ def plan(
     grid = load_map(find_map(map_name))
     route = plan_route(grid, start, goal, radius, clearance)
     if out:
-        from lodenav_tools.report.plots import route_figure
+        from lodenav_tools.report.drawing import route_figure
 
         with replacing(out) as partial:
             route_figure(grid, route.waypoints).savefig(partial, format="png", dpi=120)

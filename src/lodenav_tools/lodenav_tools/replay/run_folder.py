@@ -1,9 +1,7 @@
 """Fills a run folder. docs/formats.md describes it."""
 
 import json
-import logging
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -81,22 +79,6 @@ def write_comparison(
     _write_report(folder, [run for run, _ in results], context)
     by_name = {run.name: metrics for run, metrics in results}
     return _write_metrics(folder, {"estimators": by_name}, context)
-
-
-@contextmanager
-def collected_warnings() -> Iterator[list[str]]:
-    """What is logged meanwhile, so that it can be kept with the results."""
-    warnings: list[str] = []
-
-    class Collector(logging.Handler):
-        def emit(self, record: logging.LogRecord) -> None:
-            warnings.append(record.getMessage())
-
-    logging.getLogger().addHandler(collector := Collector())
-    try:
-        yield warnings
-    finally:
-        logging.getLogger().removeHandler(collector)
 
 
 def _write_metrics(folder: Path, content: dict[str, Any], context: Context) -> dict[str, Any]:

@@ -23,6 +23,7 @@ from lodenav_tools.reference import named_reference
 from lodenav_tools.replay import run_folder
 from lodenav_tools.replay.run import Run
 from lodenav_tools.replay.two_ended import DEAD_RECKONERS, SECTION, Known, TwoEnded
+from lodenav_tools.report.collected_warnings import collected_warnings
 from lodenav_tools.terminal import progress
 
 Triple = tuple[float, float, float]
@@ -59,7 +60,7 @@ class Arguments:
 
 def replay(arguments: Arguments, out: Path, *, overwrite: bool) -> tuple[list[Run], dict[str, Any]]:
     """Returns the runs, and the content of the top metrics.json."""
-    with run_folder.collected_warnings() as warnings, open_log(arguments.log) as log:
+    with collected_warnings() as warnings, open_log(arguments.log) as log:
         sections = _read_settings(arguments)
         _check_estimators(arguments, sections)
         named = arguments.reference

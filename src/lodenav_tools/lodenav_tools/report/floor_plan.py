@@ -5,6 +5,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from lodenav_tools.floor_plan import FloorPlan
+from lodenav_tools.report.drawing import COLOURS
 
 _SIDE = 1400
 
@@ -20,6 +21,6 @@ def preview_figure(plan: FloorPlan) -> Figure:
     figure = Figure(figsize=(10, min(max(10 * tall / wide, 2), 14) + 0.6), layout="constrained")
     axes = figure.subplots(subplot_kw={"xlabel": "x (m)", "ylabel": "y (m)"})
     axes.imshow(colours, origin="lower", extent=(0, wide, 0, tall))
-    axes.grid(color="#0072b2", alpha=0.2)
+    axes.grid(color=COLOURS[0], alpha=0.2)
     axes.set_title("Black: wall. White: floor. Grey: outside. Orange: ink that was dropped.")
     return figure

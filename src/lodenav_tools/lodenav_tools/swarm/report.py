@@ -9,8 +9,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from lodenav_core.config_file import format_config
+from lodenav_tools.report.drawing import COLOURS, make_room
 from lodenav_tools.report.page import Page
-from lodenav_tools.report.plots import COLOURS, make_room
 from lodenav_tools.swarm.batch import Outcome
 from lodenav_tools.swarm.scene import SHOWN_SECONDS, scene
 from lodenav_tools.swarm.scores import RADII, TIME_LIMIT, Interval, Score, mean_of, success

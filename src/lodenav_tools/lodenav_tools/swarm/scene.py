@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from lodenav_swarm.messages import State
 from lodenav_swarm.plan.floor_plan import CELL
-from lodenav_tools.report.plots import draw_map
+from lodenav_tools.report.drawing import REFERENCE_COLOUR, draw_map, thinned
 from lodenav_tools.swarm.trial import Setup, Trial
 
 SHOWN_SECONDS = 150  # after the launch
@@ -30,7 +30,7 @@ def scene(setup: Setup, seed: int) -> tuple[Figure, dict[str, object]]:
     axes = figure.add_axes((0, 0, 1, 1), xticks=[], yticks=[])
     draw_map(axes, trial.airspace.world.grid)
     goals = np.array(trial.base.goals.places)
-    axes.plot(*goals.T, "*", color="#009e73", markersize=16)
+    axes.plot(*goals.T, "*", color=REFERENCE_COLOUR, markersize=16)
     axes.set(xlim=(left, left + width), ylim=(bottom, bottom + height), aspect="auto")
     view = [left, float(bottom + height), float(width)]
     return figure, {"view": view, "frames": frames, "signatures": signatures}
@@ -58,7 +58,7 @@ def _flyers(trial: Trial) -> list[Any]:
 
 
 def _sample(places: Any, most: int) -> Any:
-    return _rounded(places.T[:: places.shape[1] // most + 1])
+    return _rounded(thinned(places.T, most))
 
 
 def _rounded(values: Any) -> Any:

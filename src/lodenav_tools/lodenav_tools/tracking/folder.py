@@ -16,8 +16,8 @@ from lodenav_core.stamps import SECOND, format_stamp
 from lodenav_core.trajectory import Trajectory
 from lodenav_inertial.reconstruction.refinement import Refined
 from lodenav_logs.tum import write_tum
+from lodenav_tools.report.drawing import COLOURS, REFERENCE_COLOUR, thinned
 from lodenav_tools.report.page import Page
-from lodenav_tools.report.plots import COLOURS, REFERENCE_COLOUR, thinned
 from lodenav_tools.tracking.arena import Arena
 from lodenav_tools.tracking.detector import Sighting
 from lodenav_tools.tracking.taps import ClockFit

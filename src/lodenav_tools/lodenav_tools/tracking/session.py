@@ -20,7 +20,7 @@ from lodenav_logs.log import IMU
 from lodenav_logs.sources import Sources
 from lodenav_logs.tables.imu_table import read_imu_blocks
 from lodenav_tools.output_folder import output_folder
-from lodenav_tools.replay.run_folder import collected_warnings
+from lodenav_tools.report.collected_warnings import collected_warnings
 from lodenav_tools.terminal import progress
 from lodenav_tools.tracking.arena import Arena, load_arena
 from lodenav_tools.tracking.detector import Detector, Sighting, hue_of

@@ -13,7 +13,8 @@ from lodenav_core.model_folder import MANIFEST
 from lodenav_inertial.forest.forests import FILES
 from lodenav_inertial.resampling import STEP_SECONDS
 from lodenav_tools.output_folder import output_folder
-from lodenav_tools.replay.run_folder import collected_warnings
+from lodenav_tools.report.collected_warnings import collected_warnings
+from lodenav_tools.report.drawing import COLOURS, REFERENCE_COLOUR
 from lodenav_tools.report.page import Page
 from lodenav_tools.terminal import progress
 from lodenav_tools.training.command import (
@@ -102,12 +103,14 @@ def _figure(training: "Training", method: str) -> Figure:
     times = np.arange(1, len(speeds) + 1) * STEP_SECONDS
     bound = 1.96 * training.manifest["methods"][method]["deviation_scale"] * shown.deviations[steps]
     speed_axes.fill_between(times, speeds - bound, speeds + bound, alpha=0.2, label="95% interval")
-    speed_axes.plot(times, truth, color="#009e73", linewidth=0.8, label="reference")
-    speed_axes.plot(times, speeds, color="#0072b2", linewidth=0.8, label="estimate")
+    speed_axes.plot(times, truth, color=REFERENCE_COLOUR, linewidth=0.8, label="reference")
+    speed_axes.plot(times, speeds, color=COLOURS[0], linewidth=0.8, label="estimate")
     speed_axes.set(xlabel="time (s)", ylabel="speed (m/s)")
     speed_axes.legend(ncols=3, frameon=False)
     if losses:
         parts = np.array_split(losses, min(len(losses), 100))
         loss_axes = figure.add_subplot(1, 3, 3, xlabel="update", ylabel="training loss")
-        loss_axes.plot(np.cumsum(list(map(len, parts))), list(map(np.mean, parts)), color="#0072b2")
+        loss_axes.plot(
+            np.cumsum(list(map(len, parts))), list(map(np.mean, parts)), color=COLOURS[0]
+        )
     return figure

@@ -18,7 +18,7 @@ from lodenav_localization.omni.map_print import check_map, wall_print
 from lodenav_localization.omni.model import METHODS, NETWORK
 from lodenav_localization.training.survey import is_mirrored, lay_out
 from lodenav_tools.output_folder import output_folder
-from lodenav_tools.replay.run_folder import collected_warnings
+from lodenav_tools.report.collected_warnings import collected_warnings
 from lodenav_tools.terminal import progress
 from lodenav_tools.training.camera import calibrate
 from lodenav_tools.training.command import (

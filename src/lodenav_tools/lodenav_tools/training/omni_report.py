@@ -9,8 +9,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from lodenav_core.grid_map import GridMap
+from lodenav_tools.report.drawing import draw_map
 from lodenav_tools.report.page import Page
-from lodenav_tools.report.plots import draw_map
 
 if TYPE_CHECKING:
     from lodenav_localization.training.validation import Validation

@@ -9,9 +9,10 @@ from scipy.spatial.transform import Rotation
 
 from lodenav_ahrs import ImuCalibration
 from lodenav_core import InputError, Pose, Status
+from lodenav_core.imu_block import imu_blocks
 from lodenav_inertial import DeadReckoning, Step
 from lodenav_inertial.alignment import find_drift, synchronized
-from lodenav_inertial.drive import read_drives
+from lodenav_inertial.drive import drives_of
 from lodenav_inertial.heading import HeadingTracker
 from lodenav_inertial.morpi import Morpi, fit_gain
 from lodenav_inertial.resampling import Resampler
@@ -22,7 +23,7 @@ from support.imu import G, samples_of, turning, weaving_drive
 
 
 def drive_of(samples, truth):
-    return read_drives("drive", samples, truth)[0][0]
+    return drives_of("drive", imu_blocks(samples), truth)[0][0]
 
 
 @given(st.tuples(*[st.floats(-3, 3)] * 3).map(Rotation.from_rotvec))

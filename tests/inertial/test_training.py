@@ -7,7 +7,8 @@ import pytest
 import torch
 
 from lodenav_core import training
-from lodenav_inertial.drive import read_drives
+from lodenav_core.imu_block import imu_blocks
+from lodenav_inertial.drive import drives_of
 from lodenav_inertial.training.trainer import Trainer
 from lodenav_logs import write_tum
 from support.command import lodenav
@@ -43,7 +44,8 @@ def test_from_a_users_logs_to_a_model_that_replays(tmp_path, capsys):
 
 
 def test_an_interrupted_training_resumes_to_the_same_model(tmp_path, monkeypatch, caplog):
-    drives = [read_drives("drive", *weaving_drive(seed, 30))[0][0] for seed in range(2)]
+    recorded = [weaving_drive(seed, 30) for seed in range(2)]
+    drives = [drives_of("drive", imu_blocks(samples), truth)[0][0] for samples, truth in recorded]
     monkeypatch.setattr(training, "_CHECKPOINT_SECONDS", 0)
     updates = []
 

@@ -1,5 +1,7 @@
 """Learns the gyro's bias whenever the sensor is at rest."""
 
+import math
+
 import numpy as np
 
 from lodenav_core.pose import Floats
@@ -8,7 +10,7 @@ from lodenav_core.transform import Vector
 _BLOCK_SECONDS, _BLOCK_READINGS = 0.4, 5
 _MEMORY_BLOCKS = 75  # bias drifts with temperature, so old rests fade
 # A slow, smooth turn looks just like bias. Once the bias is known, far less is put down to it.
-_LARGEST_BIAS, _LARGEST_DRIFT = np.radians(3.0), np.radians(0.5)
+LARGEST_BIAS, LARGEST_DRIFT = math.radians(3.0), math.radians(0.5)
 QUIET_ACCEL, QUIET_GYRO = 0.1, np.radians(0.6)  # standard deviations
 
 
@@ -23,8 +25,7 @@ class RestBias:
         self.bias = bias or (0.0, 0.0, 0.0)
         self.known = bias is not None
         self.up: Vector | None = None  # the mean acceleration at rest
-        self.seconds = 0.0  # of rest learned from
-        self.largest_bias = float(_LARGEST_BIAS)
+        self.largest_bias = LARGEST_BIAS
         self._readings: list[tuple[float, ...]] = []
         self._elapsed = 0.0
         self._quiet: list[Floats] = []
@@ -60,7 +61,7 @@ class RestBias:
 
     def _close_block(self, readings: Floats) -> None:
         mean = readings.sum(axis=0) / len(readings)
-        limit = _LARGEST_DRIFT if self._blocks else self.largest_bias
+        limit = LARGEST_DRIFT if self._blocks else self.largest_bias
         if np.abs(mean[3:] - self.bias).max() > limit or not is_quiet(readings):
             self._quiet = []
             return
@@ -68,7 +69,6 @@ class RestBias:
         # Only a block between two quiet ones is safe from the end or start of a motion.
         if len(self._quiet) == 3 and np.ptp(self._quiet, axis=0)[:3].max() < QUIET_ACCEL:
             self._blocks += 1
-            self.seconds += self._elapsed
             known = np.array((self.up or (0, 0, 0)) + self.bias)
             ax, ay, az, gx, gy, gz = (
                 known + (self._quiet[1] - known) / min(self._blocks, _MEMORY_BLOCKS)

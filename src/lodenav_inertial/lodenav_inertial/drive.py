@@ -8,9 +8,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from lodenav_core.imu_block import ImuBlock, imu_blocks
+from lodenav_core.imu_block import ImuBlock
 from lodenav_core.pose import Floats
-from lodenav_core.samples import Imu
 from lodenav_core.stamps import SECOND
 from lodenav_core.trajectory import Trajectory
 from lodenav_inertial.heading import require_plausible
@@ -64,16 +63,10 @@ class Drive:
         )
 
 
-def read_drives(
-    name: str, samples: Iterable[Imu], reference: Trajectory
-) -> tuple[list[Drive], list[str]]:
-    """One for each stretch between gaps, and what was wrong with the readings."""
-    return drives_of(name, imu_blocks(samples), reference)
-
-
 def drives_of(
     name: str, blocks: Iterable[ImuBlock], reference: Trajectory
 ) -> tuple[list[Drive], list[str]]:
+    """One for each stretch between gaps, and what was wrong with the readings."""
     stream = TickStream(None, learn_bias=False)
     parts: dict[Resampler, list[Floats]] = defaultdict(list)
     counts = {}

@@ -5,13 +5,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from typing import ClassVar
 
+from lodenav_ahrs.rest import LARGEST_BIAS, LARGEST_DRIFT
 from lodenav_core.pose import Floats
 from lodenav_inertial.dead_reckoning import GYRO_SCALE_ERROR, Step
 from lodenav_inertial.familiarity import Familiarity
 from lodenav_inertial.model import InertialModel
 from lodenav_inertial.settings import LearnedSpeedSettings
 
-STILL_RATE = math.radians(3.0), math.radians(0.5)  # before and after the bias is known
+STILL_RATE = LARGEST_BIAS, LARGEST_DRIFT  # before and after the bias is known
 MEASURED_BIAS_DEVIATION = math.radians(0.1)
 UNKNOWN_BIAS_DEVIATION = math.radians(0.5)
 
@@ -24,7 +25,7 @@ def rate_deviation(bias_deviation: float, rate: float) -> float:
 
 class Stepper(ABC):
     removes_bias: ClassVar[bool] = False  # wants the gyro's readings less their bias
-    largest_bias: ClassVar[float] = math.radians(3.0)  # a faster, steady reading is a turn
+    largest_bias: ClassVar[float] = LARGEST_BIAS  # a faster, steady reading is a turn
 
     def __init__(self, model: InertialModel, settings: LearnedSpeedSettings) -> None:
         self.familiarity = Familiarity(model.input_ranges)

@@ -100,13 +100,9 @@ class LocalizerSettings(FrameSettings):
     @property
     def awaited(self) -> str:
         """The reading without which there is no trusted pose."""
-        return (
-            "a scan"
-            if self.uses("laser")
-            else "a place match"
-            if self.uses("camera")
-            else "a range"
-        )
+        if self.uses("laser"):
+            return "a scan"
+        return "a place match" if self.uses("camera") else "a range"
 
     @property
     def start(self) -> Pose | None:

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from lodenav_core.pose import Floats
+from lodenav_core.stamps import SECOND
 from lodenav_inertial.alignment import Drift, find_drift
 from lodenav_inertial.drive import Drive
 from lodenav_inertial.resampling import RATE, STEP_SECONDS
@@ -34,7 +35,7 @@ class Example:
 
     def part(self, first: int, end: int) -> "Example":
         drive = self.drive
-        start = drive.start + round(first * 1e9 / RATE)
+        start = drive.start + round(first * SECOND / RATE)
         rows = slice(first, end)
         return Example(
             replace(

@@ -8,7 +8,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from lodenav_inertial.resampling import STEP_TICKS
+from lodenav_inertial.resampling import RATE, STEP_TICKS
 from lodenav_inertial.training.examples import FRAME_TICKS
 
 BIAS_UNIT = math.radians(0.3)
@@ -41,7 +41,7 @@ class DNet(nn.Module):
 
     def forward(self, readings: Tensor) -> Tensor:
         distance = self.head(torch.cat([self.features(readings), readings.flatten(1)], 1))
-        speed = distance * (120 / STEP_TICKS)
+        speed = distance * (RATE / STEP_TICKS)
         return torch.stack([speed, torch.ones_like(speed), torch.zeros_like(speed)], 1)
 
 

@@ -1,8 +1,10 @@
-"""How each network is trained: its batches, its loss and its learning rate."""
+"""How each network is trained: its batches, its loss and its learning rate.
+
+A recipe serves one stage, on some examples. Its `updates` is the length of all stages together.
+"""
 
 import math
 from collections.abc import Sequence
-from typing import Protocol
 
 import numpy as np
 import torch
@@ -14,21 +16,6 @@ from lodenav_inertial.training.examples import FRAME_TICKS, Example
 from lodenav_inertial.training.networks import BIAS_UNIT, CausalNet, DNet
 
 MIN_TICKS = 6 * RATE
-
-
-class Recipe(Protocol):
-    """One stage of training, on some examples. `updates` is the length of the whole recipe."""
-
-    updates: int
-
-    def network(self) -> DNet | CausalNet: ...
-
-    def optimizer(self, network: nn.Module) -> torch.optim.Optimizer: ...
-
-    def loss(self, network: nn.Module, update: int, seed: int) -> Tensor: ...
-
-    def learning_rate(self, done: float, losses: Sequence[float]) -> float:
-        """`done` is this stage's share so far, and `losses` are this stage's."""
 
 
 class PaperRecipe:

@@ -10,11 +10,12 @@ import torch
 
 from lodenav_core.pose import Floats
 from lodenav_inertial.resampling import RATE, STEP_SECONDS, STEP_TICKS
+from lodenav_inertial.stepper import UNKNOWN_BIAS_DEVIATION
 from lodenav_inertial.training.examples import Example
 from lodenav_inertial.training.networks import CausalNet, DNet
 
 Z_95 = 1.96
-_LEAST_BIAS_DEVIATION, _UNKNOWN_BIAS_DEVIATION = math.radians(0.05), math.radians(0.5)
+_LEAST_BIAS_DEVIATION = math.radians(0.05)
 _SAME_CLOCK_SECONDS = 1.0
 
 
@@ -75,7 +76,7 @@ def calibrate(
         "bias_weight": float(best == "network"),
         "mean_bias": _mean_bias(everything) if best == "mean" else 0.0,
         "bias_deviation": max(
-            float(misses.get(best, _UNKNOWN_BIAS_DEVIATION)), _LEAST_BIAS_DEVIATION
+            float(misses.get(best, UNKNOWN_BIAS_DEVIATION)), _LEAST_BIAS_DEVIATION
         ),
     }
 

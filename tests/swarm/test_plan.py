@@ -56,7 +56,7 @@ def test_the_office_has_a_door_for_each_that_was_drawn():
 
 def test_a_room_may_be_any_polygon(tmp_path):
     plan = written(tmp_path, "rooms:\n  bend: [[0, 0], [6, 0], [6, 2], [2, 2], [2, 6], [0, 6]]")
-    assert [plan.rooms[plan.grid.cell_at(*at)] for at in ((5, 1), (1, 5), (4, 4))] == [1, 1, 0]
+    assert [plan.room_at(*place) for place in ((5, 1), (1, 5), (4, 4))] == [1, 1, 0]
 
 
 @pytest.mark.parametrize(

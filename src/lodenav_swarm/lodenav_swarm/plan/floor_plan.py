@@ -69,6 +69,10 @@ class FloorPlan:
             float(self.corner[1] + (row + 0.5) * CELL),
         )
 
+    def room_at(self, x: float, y: float) -> int:
+        cell = self.grid.cell_at(x, y)
+        return int(self.rooms[cell]) if cell else 0
+
 
 def blank_plan(low: Point, high: Point) -> FloorPlan:
     """Solid, and with a margin about the box between two corners."""

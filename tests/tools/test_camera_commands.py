@@ -10,7 +10,7 @@ from lodenav_core import InputError
 from lodenav_localization.omni.lens import load_lens
 from lodenav_localization.omni.model import SHIPPED, load_omni_model
 from lodenav_localization.training import thesis
-from lodenav_localization.training.resnet50 import ResNet50
+from lodenav_localization.training.resnet50 import ResNet50, read_weights
 from lodenav_localization.training.ring_net import _joined, _Joining
 from lodenav_localization.training.survey import Survey, is_mirrored, lay_out
 from lodenav_sim.world import find_map
@@ -182,11 +182,11 @@ def test_the_joined_edges_have_the_right_derivative():
 
 
 def test_resnet50_has_the_published_size_and_starts_from_a_weights_file(tmp_path):
-    pretrained, network = ResNet50(1000), ResNet50(7)
+    pretrained = ResNet50(1000)
     assert sum(each.numel() for each in pretrained.parameters()) == 25_557_032
     weights = pretrained.state_dict()
     torch.save(weights, tmp_path / "w.pth")
-    network.start_from(tmp_path / "w.pth")
+    network = ResNet50(7, read_weights(tmp_path / "w.pth"))
     assert torch.equal(
         network.layer4[0].downsample[0].weight, weights["layer4.0.downsample.0.weight"]
     )
@@ -196,7 +196,7 @@ def test_resnet50_has_the_published_size_and_starts_from_a_weights_file(tmp_path
     ):
         torch.save(content, tmp_path / "w.pth")
         with pytest.raises(InputError, match=message):
-            network.start_from(tmp_path / "w.pth")
+            read_weights(tmp_path / "w.pth")
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """Finds the true poses that go with a log."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from lodenav_core.errors import InputError
@@ -9,6 +10,13 @@ from lodenav_logs.log import POSE_TYPES, Log
 from lodenav_logs.poses import read_trajectory
 
 _SIBLINGS = (".reference.tum", ".reference.csv", ".tum")
+
+
+def with_references(logs: Sequence[Path], names: Sequence[str]) -> list[tuple[Path, str | None]]:
+    """`names` has none, one for all logs, or one for each."""
+    if len(names) not in (0, 1, len(logs)):
+        raise InputError(f"give one --reference for all {len(logs)} logs, or one for each")
+    return [(log, names[index % len(names)] if names else None) for index, log in enumerate(logs)]
 
 
 def named_reference(name: str, log: Log) -> tuple[Trajectory, str]:

@@ -1,5 +1,6 @@
 """ResNet-50 (He et al., 2015), with its parts named so that torchvision's weight files load."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 import torch
@@ -30,13 +31,15 @@ class _Bottleneck(nn.Module):
 
 
 class ResNet50(nn.Module):
-    def __init__(self, classes: int) -> None:
+    def __init__(self, classes: int, weights: Mapping[str, Tensor] | None = None) -> None:
         super().__init__()
         self.conv1, self.bn1 = _normalised(3, 64, 7, 2)
         self.layer1, self.layer2 = _stage(64, 64, 3, 1), _stage(256, 128, 4, 2)
         self.layer3, self.layer4 = _stage(512, 256, 6, 2), _stage(1024, 512, 3, 2)
         self.fc = nn.Linear(2048, classes)
         nn.init.xavier_uniform_(self.fc.weight)
+        if weights:
+            self.load_state_dict({**self.state_dict(), **weights})
 
     def forward(self, views: Tensor) -> Tensor:
         """From [batch, row, column, channel] in grey levels, with blue first."""
@@ -48,26 +51,25 @@ class ResNet50(nn.Module):
         features = self.layer4(self.layer3(self.layer2(self.layer1(features))))
         return self.fc(features.mean(dim=(2, 3)))
 
-    def start_from(self, path: Path) -> None:
-        """Takes every layer but the last. The file may hold tensors only, and never runs code."""
-        with open_binary(path) as file:
-            if path.stat().st_size > 2 * MAX_NETWORK_BYTES:
+
+def read_weights(path: Path) -> dict[str, Tensor]:
+    """Those of every layer but the last. The file may hold tensors only, and never runs code."""
+    with open_binary(path) as file:
+        if path.stat().st_size > 2 * MAX_NETWORK_BYTES:
+            raise InputError(f"{path}: weights may have {2 * MAX_NETWORK_BYTES:,} bytes at most")
+        try:
+            given = dict(torch.load(file, map_location="cpu", weights_only=True))
+        except Exception:  # torch's errors share no narrower base
+            raise InputError(f"{path}: not a PyTorch file of plain weights") from None
+    weights = {}
+    for name, ours in ResNet50(1).state_dict().items():
+        if not name.startswith("fc.") and not name.endswith("num_batches_tracked"):
+            if getattr(given.get(name), "shape", None) != ours.shape:
                 raise InputError(
-                    f"{path}: weights may have {2 * MAX_NETWORK_BYTES:,} bytes at most"
+                    f"{path}: not torchvision's ResNet-50, as '{name}' is missing or differs"
                 )
-            try:
-                given = dict(torch.load(file, map_location="cpu", weights_only=True))
-            except Exception:  # torch's errors share no narrower base
-                raise InputError(f"{path}: not a PyTorch file of plain weights") from None
-        weights = self.state_dict()
-        for name, ours in weights.items():
-            if not name.startswith("fc.") and not name.endswith("num_batches_tracked"):
-                if getattr(given.get(name), "shape", None) != ours.shape:
-                    raise InputError(
-                        f"{path}: not torchvision's ResNet-50, as '{name}' is missing or differs"
-                    )
-                weights[name] = given[name]
-        self.load_state_dict(weights)
+            weights[name] = ours.copy_(given[name].detach())
+    return weights
 
 
 def _normalised(

@@ -1,13 +1,14 @@
 """From a survey to a model folder."""
 
 import hashlib
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import torch
-from torch import nn
+from torch import Tensor, nn
 
 from lodenav_core.model_folder import open_network, write_manifest
 from lodenav_core.pose import Floats, Pose
@@ -35,7 +36,7 @@ class Setup:
     walls: Floats
     effort: float
     seed: int
-    weights: Path | None  # for resnet50 to start from
+    weights: Mapping[str, Tensor] = field(repr=False)  # for resnet50 to start from
 
 
 @dataclass
@@ -97,10 +98,7 @@ class Trainer:
             if setup.method == "svm":
                 with self.progress(label) as show:
                     return thesis.fit_svm(views, labels, count, setup.effort, show)
-            if network is None:
-                network = ResNet50(count)
-                if setup.weights:
-                    network.start_from(setup.weights)
+            network = network or ResNet50(count, setup.weights)
             recipe = published = thesis.ResNet50Recipe(views, labels)
             updates = published.updates
         checkpoint = self.checkpoints / self._fingerprint() / f"{label}.pt"
@@ -116,6 +114,7 @@ class Trainer:
 
     def _fingerprint(self) -> str:
         digest = hashlib.sha256(repr(self.setup).encode())
-        for array in (self.survey.views, self.survey.poses, self.layout.waypoints):
+        weights = (each.numpy() for each in self.setup.weights.values())
+        for array in (self.survey.views, self.survey.poses, self.layout.waypoints, *weights):
             digest.update(np.ascontiguousarray(array).data)
         return digest.hexdigest()[:16]

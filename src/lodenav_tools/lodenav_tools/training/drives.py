@@ -13,7 +13,7 @@ from lodenav_logs.formats import open_log
 from lodenav_logs.log import IMU
 from lodenav_logs.sources import Sources
 from lodenav_logs.tables.imu_table import read_imu_blocks
-from lodenav_tools.reference import named_reference, own_reference
+from lodenav_tools.reference import named_reference, own_reference, with_references
 from lodenav_tools.terminal import progress
 
 _logger = logging.getLogger(__name__)
@@ -22,17 +22,12 @@ _logger = logging.getLogger(__name__)
 def load_drives(
     logs: Sequence[Path], references: Sequence[str], topics: Sequence[str] = ()
 ) -> list[Drive]:
-    """`references` has none, one for all logs, or one for each."""
-    paths = [path for log in logs for path in _expanded(log)]
-    if len(references) not in (0, 1, len(paths)):
-        raise InputError(f"give one --reference for all {len(paths)} logs, or one for each")
+    pairs = with_references([path for log in logs for path in _expanded(log)], references)
     drives = []
     with progress("reading logs") as show:
-        for index, path in enumerate(paths):
-            drives += _load(
-                path, references[index % len(references)] if references else None, topics
-            )
-            show((index + 1) / len(paths))
+        for done, (path, reference) in enumerate(pairs, 1):
+            drives += _load(path, reference, topics)
+            show(done / len(pairs))
     return drives
 
 

@@ -18,6 +18,7 @@ from lodenav_localization.omni.map_print import check_map, wall_print
 from lodenav_localization.omni.model import METHODS, NETWORK
 from lodenav_localization.training.survey import is_mirrored, lay_out
 from lodenav_tools.output_folder import output_folder
+from lodenav_tools.reference import with_references
 from lodenav_tools.report.collected_warnings import collected_warnings
 from lodenav_tools.terminal import progress
 from lodenav_tools.training.camera import calibrate
@@ -50,18 +51,18 @@ class Arguments:
 def train(arguments: Arguments, out: Path, *, overwrite: bool) -> dict[str, Any]:
     """Returns the manifest."""
     _check(arguments)
-    from lodenav_localization.training.resnet50 import ResNet50
+    logs = with_references(arguments.logs, arguments.references)
+    from lodenav_localization.training.resnet50 import read_weights
     from lodenav_localization.training.trainer import Setup, Trainer
 
-    if arguments.weights:
-        ResNet50(1).start_from(arguments.weights)  # a wrong file is found before the logs are read
+    weights = read_weights(arguments.weights) if arguments.weights else {}
     with (
         checkpoints_beside(out) as checkpoints,
         collected_warnings() as warnings,
         output_folder(out, overwrite=overwrite, ours=_ENTRIES) as folder,
     ):
         grid = load_map(arguments.map) if arguments.map else None
-        reader = _read(arguments, grid)
+        reader = _read(logs, arguments, grid)
         survey = reader.survey()
         layout = lay_out(survey, arguments.spacing)
         if grid:
@@ -76,7 +77,7 @@ def train(arguments: Arguments, out: Path, *, overwrite: bool) -> dict[str, Any]
             walls=wall_print(grid) if grid else np.empty((0, 2)),
             effort=arguments.effort,
             seed=arguments.seed,
-            weights=arguments.weights,
+            weights=weights,
         )
         trainer = Trainer(survey, layout, setup, checkpoints, progress)
         notes = {"laps": int(layout.laps[-1]) + 1, "trained_on": reader.notes}
@@ -94,22 +95,20 @@ def _check(arguments: Arguments) -> None:
         raise InputError("--spacing must be from 0.02 to 20 m")
     if not math.hypot(*arguments.camera_position or ()) < 10:
         raise InputError("--camera-position must be within 10 m of the base")
-    if len(arguments.references) not in (0, 1, len(arguments.logs)):
-        raise InputError(
-            f"give one --reference for all {len(arguments.logs)} logs, or one for each"
-        )
     require_packages(("torch", "onnx"))
 
 
-def _read(arguments: Arguments, grid: GridMap | None) -> SurveyReader:
-    logs, references, given = arguments.logs, arguments.references, arguments.calibration
-    lens = load_lens(given) if given else calibrate(logs[0], arguments.topics)[0]
+def _read(
+    logs: list[tuple[Path, str | None]], arguments: Arguments, grid: GridMap | None
+) -> SurveyReader:
+    given = arguments.calibration
+    lens = load_lens(given) if given else calibrate(arguments.logs[0], arguments.topics)[0]
     mount = Pose(*arguments.camera_position) if arguments.camera_position else None
     reader = SurveyReader(arguments.method, lens, grid, arguments.topics, mount)
     with progress("reading logs") as show:
-        for index, path in enumerate(logs):
-            reader.read(path, references[index % len(references)] if references else None)
-            show((index + 1) / len(logs))
+        for done, (path, reference) in enumerate(logs, 1):
+            reader.read(path, reference)
+            show(done / len(logs))
     return reader
 
 

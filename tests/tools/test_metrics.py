@@ -85,3 +85,8 @@ def test_a_reference_from_another_time_is_refused():
 def test_coverage_of_a_true_covariance_is_95_percent():
     offsets = np.random.default_rng(0).multivariate_normal([0, 0], [[4, 1.5], [1.5, 1]], 20_000)
     assert coverage_95(offsets, np.array([[4, 1.5, 1]])) == pytest.approx(0.95, abs=0.005)
+
+
+@pytest.mark.parametrize("spread", [[0, 0, 0], [1, 1 + 1e-12, 1]], ids=["a point", "a line"])
+def test_an_ellipse_that_has_collapsed_covers_nothing(spread):
+    assert coverage_95(np.array([[3.0, -3.0]]), np.array([spread], float)) == 0

@@ -129,8 +129,8 @@ def orientation_metrics(pairs: Pairs) -> dict[str, float | int | bool | None]:
 def coverage_95(offsets: Floats, spreads: Floats) -> float:
     """How often the truth is inside the stated 95% ellipse. `spreads` has xx, xy and yy."""
     (x, y), (xx, xy, yy) = offsets.T[:2], spreads.T
-    squared = (yy * x * x - 2 * xy * x * y + xx * y * y) / (xx * yy - xy * xy)
-    return float(np.mean(squared <= CHI_SQUARED_95))
+    squared, determinant = yy * x * x - 2 * xy * x * y + xx * y * y, xx * yy - xy * xy
+    return float(np.mean((determinant > 0) & (squared <= CHI_SQUARED_95 * determinant)))
 
 
 def radius_95(spreads: Floats) -> Floats:

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lodenav_core.pose import Floats
+from lodenav_tools.metrics import coverage_95
 from lodenav_tools.swarm.trial import Track
 
 TIME_LIMIT = 90  # seconds
 RADII = (0.5, 1.0, 1.5, 2.0, 2.5)
 
-_CHI_SQUARE_95 = 5.991
 _RESAMPLES = 2000
 
 
@@ -40,12 +40,8 @@ NEVER_LAUNCHED = Score(nan, nan, nan, (nan,) * len(RADII), nan, nan, nan, nan)
 
 
 def score(track: Track) -> Score:
-    east, north = (track.estimate - track.truth).T
-    errors, (xx, xy, yy) = np.hypot(east, north), track.covariance.T
-    inside = yy * east**2 - 2 * xy * east * north + xx * north**2 <= _CHI_SQUARE_95 * (
-        xx * yy - xy**2
-    )
-    passes = _closest_passes(track)
+    offsets = track.estimate - track.truth
+    errors, passes = np.hypot(*offsets.T), _closest_passes(track)
     reached_at = tuple(_first(passes <= radius) for radius in RADII)
     on_the_way = errors if np.isnan(reached_at[0]) else errors[: int(reached_at[0]) + 1]
     declared_at = _first(track.arrived > 0)
@@ -57,7 +53,7 @@ def score(track: Track) -> Score:
         reached_at,
         declared_at,
         nan if np.isnan(declared_at) else distances[int(declared_at)],
-        inside.mean(),
+        coverage_95(offsets, track.covariance),
         60 * track.bumps / len(errors),
     )
 

@@ -73,9 +73,8 @@ class Trial(Fleet):
         """A second, in which each vehicle flies a leg, reports, and is answered."""
         self.seconds += 1
         if self.launched_at is not None and self.seconds == self.launched_at + BEACONS_FAIL_AT:
-            for number in self._rng.permutation(self.setup.swarm.beacons)[
-                : self.setup.lost_beacons
-            ]:
+            beacons = self._rng.permutation(self.setup.swarm.beacons)
+            for number in beacons[: self.setup.lost_beacons]:
                 self.kill(int(number))
         for number, vehicle in self.vehicles.items():
             if vehicle.state in (State.WAITING, State.FLYING):

@@ -207,6 +207,14 @@ def test_a_clock_that_is_set_back_mid_drive_keeps_the_pose():
     assert_tracks(run(samples))
 
 
+def test_the_number_of_particles_can_be_changed_while_tracking():
+    target, samples = localizer(), world.drive(POSES[:10])
+    run(samples[:11], target)
+    target.configure(LocalizerSettings(min_particles=50, max_particles=60))
+    assert_tracks(run(samples[11:], target), POSES[5:10])
+    assert 50 <= len(target.particles()) <= 60
+
+
 def test_unusable_poses_and_maps_are_refused():
     with pytest.raises(InputError, match="finite"):
         localizer().set_pose(Pose(math.nan, 0, 0))

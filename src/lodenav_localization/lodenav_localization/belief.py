@@ -44,6 +44,11 @@ class Belief:
         self._margin = 0.0
         self._rng = rng
 
+    def configure(self, settings: LocalizerSettings) -> None:
+        self.settings = settings
+        if self._incumbent:
+            self._incumbent.particles.counts = self._tracking_counts
+
     def assume(self, pose: Pose, covariance: Floats) -> None:
         particles = ParticleFilter(pose, covariance, self._tracking_counts, self._rng)
         self._confirm(Hypothesis(particles, None))

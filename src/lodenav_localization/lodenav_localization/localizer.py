@@ -34,7 +34,8 @@ class Localizer:
         self._correction_due = True
 
     def configure(self, settings: LocalizerSettings, motion: MotionModel | None = None) -> None:
-        self._settings = self.belief.settings = settings
+        self._settings = settings
+        self.belief.configure(settings)
         self._motion = motion or OdometryMotion(
             settings.travel_noise, settings.drift_noise, settings.turn_noise
         )

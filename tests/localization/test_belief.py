@@ -18,7 +18,7 @@ class TwoPlaces:
         self.fit_at_origin = fit_at_origin
 
     def log_likelihood(self, poses):
-        return np.zeros(len(poses))
+        return np.zeros(poses.shape[1])
 
     def fit(self, pose):
         return 1.0 if pose.x > 10 else self.fit_at_origin

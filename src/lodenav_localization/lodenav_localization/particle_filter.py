@@ -45,6 +45,8 @@ class ParticleFilter:
         remaining = 1.0
         for stage in range(1, _MAX_STAGES + 1):
             scores = _relative(observation.log_likelihood(self.poses))
+            if scores.shape != self.poses[0].shape:  # the compiled loops check no bounds
+                raise ValueError("log_likelihood must give one number for each column of poses")
             power, weights = _temper(scores, remaining, whole=stage == _MAX_STAGES)
             mean, self.covariance = cloud.moments(self.poses, weights)
             self.poses = self._resampled(weights, count)

@@ -1,5 +1,6 @@
 import json
 import shutil
+import zipfile
 
 import numpy as np
 import pytest
@@ -173,6 +174,14 @@ def test_the_svm_is_the_one_that_scikit_learn_finds(monkeypatch):
     peer = LinearSVC(intercept_scaling=100, tol=1e-8).fit(pixels, labels).decision_function(pixels)
     network = thesis.fit_svm(views, labels, 3, 1.0, lambda _: None)
     assert network(torch.tensor(views).float()).detach().numpy() == pytest.approx(peer, abs=0.02)
+
+
+def test_weights_are_refused_by_their_unpacked_size(tmp_path, monkeypatch):
+    monkeypatch.setattr("lodenav_localization.training.resnet50.MAX_NETWORK_BYTES", 10_000)
+    with zipfile.ZipFile(tmp_path / "w.pth", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("data", bytes(100_000))
+    with pytest.raises(InputError, match="20,000 bytes at most"):
+        read_weights(tmp_path / "w.pth")
 
 
 def test_the_joined_edges_have_the_right_derivative():

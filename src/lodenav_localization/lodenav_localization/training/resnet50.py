@@ -1,5 +1,6 @@
 """ResNet-50 (He et al., 2015), with its parts named so that torchvision's weight files load."""
 
+import zipfile
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -55,7 +56,7 @@ class ResNet50(nn.Module):
 def read_weights(path: Path) -> dict[str, Tensor]:
     """Those of every layer but the last. The file may hold tensors only, and never runs code."""
     with open_binary(path) as file:
-        if path.stat().st_size > 2 * MAX_NETWORK_BYTES:
+        if _unpacked_size(path) > 2 * MAX_NETWORK_BYTES:
             raise InputError(f"{path}: weights may have {2 * MAX_NETWORK_BYTES:,} bytes at most")
         try:
             given = dict(torch.load(file, map_location="cpu", weights_only=True))
@@ -70,6 +71,15 @@ def read_weights(path: Path) -> dict[str, Tensor]:
                 )
             weights[name] = ours.copy_(given[name].detach())
     return weights
+
+
+def _unpacked_size(path: Path) -> int:
+    """PyTorch's files are zip archives, and a small one can hold any amount."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return sum(entry.file_size for entry in archive.infolist())
+    except (zipfile.BadZipFile, NotImplementedError, ValueError):  # its older format, or neither
+        return path.stat().st_size
 
 
 def _normalised(

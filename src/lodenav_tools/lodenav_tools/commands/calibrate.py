@@ -49,14 +49,16 @@ def camera(
     as_json: Json = False,
 ) -> None:
     """Find the mirror's ring in a 360° camera's images, and draw it."""
+    from lodenav_core.output import together
     from lodenav_localization.omni.lens import save_lens
     from lodenav_tools.training.camera import calibrate, lens_table, save_preview
 
     preview = out.with_suffix(".preview.png")
     require_new(out, preview, overwrite=overwrite)
     lens, frame = calibrate(log, topic or [])
-    save_preview(lens, frame, preview)
-    save_lens(lens, out)
+    with together():
+        save_preview(lens, frame, preview)
+        save_lens(lens, out)
     if as_json:
         print_json(lens.values())
     else:

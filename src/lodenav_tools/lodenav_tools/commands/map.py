@@ -34,7 +34,7 @@ def map_from_plan(
 ) -> None:
     """Turn a floor plan into a Nav2 map, with a preview to check it by."""
     from lodenav_core.map_file import save_map
-    from lodenav_core.output import replacing
+    from lodenav_core.output import replacing, together
     from lodenav_tools.floor_plan import Scale, read_floor_plan
     from lodenav_tools.report.floor_plan import preview_figure
 
@@ -46,8 +46,8 @@ def map_from_plan(
     require_new(out, image, preview, overwrite=overwrite)
     given = Scale(None if scale is None else _ratio(scale), width, metres_per_pixel)
     plan = read_floor_plan(floor_plan, given, resolution, thinnest_wall, page)
-    save_map(plan.grid, out)
-    with replacing(preview) as partial:
+    with together(), replacing(preview) as partial:
+        save_map(plan.grid, out)
         preview_figure(plan).savefig(partial, dpi=150)
     tall, wide = (side * resolution for side in plan.grid.cells.shape)
     floor = float(plan.grid.free.sum()) * resolution**2

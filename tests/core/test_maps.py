@@ -80,6 +80,16 @@ def test_errors_name_the_file_and_the_key(tmp_path, key, value):
         load_map(write(tmp_path, **{key: value}))
 
 
+@pytest.mark.parametrize(
+    ("changes", "meant"),
+    [({"resolution": None, "resolutoin": 0.05}, "resolution"), ({"mdoe": "scale"}, "mode")],
+)
+def test_a_misspelt_key_is_named_and_one_of_the_users_own_is_allowed(tmp_path, changes, meant):
+    with pytest.raises(InputError, match=f"Did you mean '{meant}'"):
+        load_map(write(tmp_path, **changes))
+    assert load_map(write(tmp_path, model="B", original=1)).resolution == 0.05
+
+
 @pytest.mark.parametrize("side", [9000, 100_000])
 def test_an_oversized_image_is_refused_by_its_header(tmp_path, side):
     (tmp_path / "huge.pgm").write_bytes(f"P5 {side} {side} 255 ".encode())

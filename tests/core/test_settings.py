@@ -2,8 +2,10 @@ import math
 
 import pytest
 
+from lodenav_bringup.graphs import GRAPHS
 from lodenav_core import InputError
 from lodenav_core.config_file import format_config, read_config
+from lodenav_core.errors import slip_of
 from lodenav_localization import LocalizerSettings
 from lodenav_localization.settings import MapServerSettings
 
@@ -51,6 +53,8 @@ def test_a_nav2_file_is_usable_and_says_what_it_ignores(tmp_path, caplog):
     text = (
         "amcl: {ros__parameters: {alpha1: 0.2, max_beams: 60}}\n"
         "map_saver: {ros__parameters: {timeout: 5}}\n"
+        "amcl_2: {ros__parameters: {max_beams: 5}}\n"
+        "/**: {ros__parameters: {mag_topic: a, base_frame: b, speed: 1}}\n"
         "costmap: {costmap: {ros__parameters: {width: 3}}}\n"
     )
     assert read(tmp_path, text)["amcl"] == {"max_beams": 60}
@@ -61,6 +65,14 @@ def test_a_nav2_file_is_usable_and_says_what_it_ignores(tmp_path, caplog):
     ("text", "message"),
     [
         ("acml: {ros__parameters: {max_beams: 30}}", "Did you mean 'amcl'"),
+        ("AMCL: {ros__parameters: {max_beams: 30}}", "Did you mean 'amcl'"),
+        ("amcI: {ros__parameters: {max_beams: 30}}", "Did you mean 'amcl'"),
+        ("map_servre_: {ros__parameters: {}}", "Did you mean 'map_server'"),
+        ("map_sarver: {ros__parameters: {yaml_filename: a}}", "Did you mean 'map_server'"),
+        ("amcl: {ros_parameters: {max_beams: 30}}", "Did you mean 'ros__parameters'"),
+        ("amcl: {ros__parameters: , max_beams: 30}", "indented below 'ros__parameters'"),
+        ("/**: {ros__parameters: {max_baems: 30}}", "Did you mean 'max_beams'"),
+        ("inital_pose: {x: 1}", "Did you mean 'initial_pose'"),
         ("amcl: {max_beam: 30}", "Did you mean 'max_beams'"),
         ("max_beams: 30\nmax_beams: 40", "line 2: .* given twice"),
         ("amcl: [1", "line 1: not valid YAML"),
@@ -73,6 +85,11 @@ def test_a_nav2_file_is_usable_and_says_what_it_ignores(tmp_path, caplog):
 def test_bad_files_name_the_cause(tmp_path, text, message):
     with pytest.raises(InputError, match=rf"robot\.yaml.*{message}"):
         read(tmp_path, text)
+
+
+def test_no_setting_is_taken_for_a_slip_of_another():
+    names = {name for g in GRAPHS.values() for node in g.nodes for name in node.defaults.values()}
+    assert not {name: meant for name in names if (meant := slip_of(name, names - {name}))}
 
 
 def test_saved_settings_read_back(tmp_path):

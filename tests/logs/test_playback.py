@@ -19,11 +19,14 @@ def links(publications):
 def test_commands_and_recorded_localization_are_left_out_unless_asked_for(tmp_path):
     samples = [*world.drive(world.lap(3)), FrameTransform(world.START, "map", "odom", Transform())]
     twist = cdr.build.odometry(samples[1]).twist.twist
-    path = write_ros2(tmp_path / "bag", [*messages_of(samples), ("/drive", world.START, twist)])
+    word = cdr.standard_types().types["std_msgs/msg/String"]("go")
+    orders = {"/drive": twist, "/command": word, "/halt": word, "/drive_mode": word}
+    others = [(topic, world.START, message) for topic, message in orders.items()]
+    path = write_ros2(tmp_path / "bag", [*messages_of(samples), *others])
     with open_log(path) as log:
         safe = list(Playback(log, PlayerSettings()).lap())
         whole = list(Playback(log, PlayerSettings(everything=True)).lap())
-    assert {each.topic for each in whole} - {each.topic for each in safe} == {"/drive"}
+    assert {each.topic for each in whole} - {each.topic for each in safe} == orders.keys()
     assert links(whole) - links(safe) == {("map", "odom")}
 
 

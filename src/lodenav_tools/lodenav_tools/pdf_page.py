@@ -6,6 +6,7 @@ can be stopped part of the way through it. That process imports nothing else of 
 
 import json
 import math
+import os
 import subprocess
 import sys
 from contextlib import suppress
@@ -26,9 +27,9 @@ class Drawing(NamedTuple):
 def draw_page(path: Path, number: int, zoom: float, across: float) -> Drawing:
     """At about `zoom`, or else `across` pixels wide. Raises ValueError, with words for the user."""
     request = json.dumps([MAX_SECONDS, MAX_MEMORY, str(path), number, zoom, across])
-    done = subprocess.run(
-        [sys.executable, "-P", __file__, request], capture_output=True, check=False
-    )
+    command = [sys.executable, "-P", __file__, request]
+    one_thread = os.environ | {"OPENBLAS_NUM_THREADS": "1"}  # each would count against the limit
+    done = subprocess.run(command, env=one_thread, capture_output=True, check=False)
     if done.returncode < 0:
         raise ValueError(
             f"a page may take {MAX_SECONDS} s and {MAX_MEMORY / 2**30:g} GiB to draw at most. "

@@ -1,0 +1,32 @@
+amcl:
+  ros__parameters:
+    global_frame_id: map
+    odom_frame_id: odom
+    base_frame_id: base_link
+    scan_topic: /scan
+    range_topics: ''
+    sensors: laser
+    map_topic: map
+    first_map_only: false
+    tf_broadcast: true
+    transform_tolerance: 1.0
+    scan_timeout: 1.0
+    seed: 0
+    set_initial_pose: false
+    initial_pose.x: 0.0
+    initial_pose.y: 0.0
+    initial_pose.yaw: 0.0
+    min_particles: 500
+    max_particles: 2000
+    update_min_d: 0.05
+    update_min_a: 0.05
+    max_beams: 120
+    laser_min_range: -1.0
+    laser_max_range: 30.0
+    laser_noise: 0.06
+    travel_noise: 0.08
+    drift_noise: 0.07
+    turn_noise: 0.1
+    max_speed: 2.5
+    lost_fit: 0.65
+    lost_deviation: 0.5

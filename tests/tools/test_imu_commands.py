@@ -161,3 +161,16 @@ def test_inertial_odometry_moves_the_localizer(data, capsys):
     succeed(capsys, *mcl, "--motion", "inertial", "--model", "morpinet-car", "--out", "o")
     found = read_trajectory(open_log("o/trajectory.tum")).poses
     assert np.hypot(*(found - poses).T[:2]).max() < 0.15
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("train inertial imu.csv --method ,", "there is no method ''"),
+        ("replay imu.csv --estimator inertial --model sim-loop", "sim-loop is a camera's"),
+    ],
+)
+def test_no_method_and_a_model_of_the_other_kind_are_named(capsys, arguments, message):
+    write_csv("imu.csv", weaving_drive(0, 5)[0])
+    code, _, err = lodenav(capsys, *arguments.split(), "--out", "out")
+    assert (code, message in err) == (2, True)

@@ -109,7 +109,10 @@ def _check_estimators(arguments: Arguments, sections: dict[str, Settings]) -> No
         raise InputError(f"--motion cannot be '{arguments.motion}'. {suggestion('', _MOTIONS)}")
     for name in [*(arguments.estimators or [""]), *filter(None, [arguments.motion])]:
         refuse_unknown([name], ESTIMATORS, "estimator")
-        if not given[needed := ESTIMATORS[name].needs]:
+        needed = ESTIMATORS[name].needs
+        if needed == "model" and arguments.model and not model:
+            raise InputError(f"{name} needs an inertial model, and {arguments.model} is a camera's")
+        if not given[needed]:
             raise InputError(f"{name} needs a {needed}: add --{needed.split()[-1]}")
     if arguments.cost and not arguments.two_ended:
         raise InputError("--cost needs --final-pose or --fixes")

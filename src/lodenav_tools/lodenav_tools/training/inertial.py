@@ -43,7 +43,7 @@ def train(
     seed: int,
     overwrite: bool,
 ) -> "Training":
-    refuse_unknown(methods, METHODS, "method")
+    refuse_unknown(methods or [""], METHODS, "method")
     check_effort_and_seed(effort, seed)
     require_packages(("torch", "onnx", *["sklearn"] * ("forest" in methods)))
     from lodenav_inertial.training.trainer import Trainer

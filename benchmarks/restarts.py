@@ -22,7 +22,7 @@ from robot_rig import PLACES, Wheelchair
 
 _MUST_STOP = {"amcl", "navigator", "safety", "lidar_driver", "sonar_driver", "base_driver"}
 _ENDS = Pose(19.5, 8.2), Pose(30, 8.2)  # of a stretch of corridor
-_CRUISING, _STILL = 0.3, 0.005  # m/s
+_CRUISING, _STILL = 0.6, 0.005  # m/s
 _DOWN_SECONDS = 3.0
 
 
@@ -63,7 +63,7 @@ def trial(name: str, nodes: Processes, robot: Wheelchair, client: RobotClient) -
     client.require(lambda: name in client.status, f"{name} to start")
     client.wait(lambda: False, 1.5)  # for the others to say what they make of it
     again = "no"
-    if client.wait(lambda: client.says("safety", "Ready"), 60):
+    if client.wait(lambda: client.is_well(name) and client.is_well("safety"), 60):
         away = math.copysign(2, 25 - simulator.pose.x)
         arrivals, goal = client.endings[""], Pose(simulator.pose.x + away, 8.2)
         client.send_goal(goal)
@@ -83,7 +83,7 @@ def rows(names: list[str]) -> Iterator[list[str]]:
         for name in nodes.plans:
             nodes.start(name)
         client.require(lambda: client.status.keys() >= nodes.plans.keys(), "every node")
-        client.require(lambda: client.says("safety", "Ready"), "the robot")
+        client.require(lambda: client.is_well("safety"), "the robot")
         for name in names or nodes.plans:
             yield [*trial(name, nodes, robot, client), str(robot.simulator.collisions)]
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 import rclpy
-from diagnostic_msgs.msg import DiagnosticArray
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from lodenav_interfaces.action import Navigate
 from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
@@ -39,8 +39,8 @@ class RobotClient:
         self._action = ActionClient(self.node, Navigate, "navigate")
         self.node.create_subscription(DiagnosticArray, "/diagnostics", self._on_status, 100)
 
-    def says(self, node: str, text: str) -> bool:
-        return node in self.status and text in self.status[node].message
+    def is_well(self, node: str) -> bool:
+        return node in self.status and self.status[node].level == DiagnosticStatus.OK
 
     def value(self, node: str, key: str) -> str:
         return next(each.value for each in self.status[node].values if each.key == key)

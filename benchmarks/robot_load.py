@@ -90,7 +90,7 @@ def main(seconds: float) -> None:
         robot_client(PLACES) as client,
     ):
         sending_times(client, Imu, "imu/data")  # the filter publishes only while somebody listens
-        client.require(lambda: client.says("safety", "Ready"), "the robot")
+        client.require(lambda: client.is_well("safety"), "the robot")
         client.drive(5)
         scans = sending_times(client, LaserScan, "scan")
         asked, commands = (sending_times(client, Twist, t) for t in ("cmd_vel_nav", "cmd_vel"))

@@ -48,7 +48,7 @@ def main(minutes: float = 60, seed: float = 0) -> None:
         robot_client(places, int(seed)) as client,
         progress("driving") as show,
     ):
-        client.require(lambda: client.says("safety", "Ready"), "the robot")
+        client.require(lambda: client.is_well("safety"), "the robot")
         client.node.create_subscription(PoseStamped, "sim/true_pose", odometer.add, EVERY_MESSAGE)
         while odometer.seconds < 60 * minutes and not dead:
             client.drive(2)

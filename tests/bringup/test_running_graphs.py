@@ -9,6 +9,7 @@ import pytest
 from lodenav_bringup.graphs import GRAPHS
 from lodenav_bringup.robot_file import read_robot
 from lodenav_core import Pose, Scan, Transform, load_map
+from lodenav_core.errors import slip_of
 from lodenav_logs import open_log
 from lodenav_sim.simulator import Scenario
 from lodenav_sim.world import find_map
@@ -19,7 +20,6 @@ pytest.importorskip("rclpy")
 from geometry_msgs.msg import PoseStamped
 
 from lodenav_ros.messages import build
-from lodenav_ros.parameters import is_misspelt
 from support.rviz import CONFIG, View
 
 UP = "lodenav_tools", "up"
@@ -91,4 +91,4 @@ def test_no_node_takes_the_parameter_of_another_for_a_slip():
     names = {name for each in settings for name in [*each.values(), *each.IGNORED]}
     for each in {type(each): each for each in settings}.values():
         others = names - each.values().keys() - set(each.IGNORED)
-        assert [name for name in others if is_misspelt(name, each.values())] == []
+        assert [name for name in others if slip_of(name, each.values())] == []

@@ -13,6 +13,7 @@ from lodenav_core.robot import Footprint
 from lodenav_core.settings import Settings, setting
 from lodenav_core.versions import check_version
 from lodenav_core.yaml_file import read_yaml_mapping
+from lodenav_drivers.settings import SONAR_NAME
 
 S = TypeVar("S", bound=Settings)
 
@@ -127,7 +128,7 @@ def _part(name: str, content: Any) -> Part:
 
 def _sonar(name: str, content: Any, driver: str) -> Sonar:
     where = f"sonar: {name}"
-    if not re.fullmatch(r"[A-Za-z](_?[A-Za-z0-9]){0,40}", name):
+    if not re.fullmatch(SONAR_NAME, name):
         raise InputError(f"{where}: this name is not fit for a topic. Use letters, digits and _.")
     given = _mapping(where, content)
     pose = _pose(where, given, driver)

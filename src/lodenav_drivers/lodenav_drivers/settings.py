@@ -9,6 +9,8 @@ from lodenav_core.settings import Settings, setting
 from lodenav_drivers.codecs import csv_imu, sabertooth, srf02
 from lodenav_drivers.mounts import parse_mounts
 
+SONAR_NAME = r"[A-Za-z](?:_?[A-Za-z0-9]){0,40}"  # fit for a topic
+
 _BAUDS = 300, 4_000_000
 
 
@@ -99,7 +101,7 @@ class SonarSettings(DriverSettings):
 
 
 def _sonar(text: str) -> tuple[str, int]:
-    match = re.fullmatch(r"([A-Za-z](?:_?[A-Za-z0-9]){0,40}):([0-9]{1,2})", text)
+    match = re.fullmatch(rf"({SONAR_NAME}):([0-9]{{1,2}})", text)
     if not match or int(match[2]) not in srf02.ADDRESSES:
         raise InputError(
             "a sonar needs a name that is fit for a topic and an address from 0 to 15, "

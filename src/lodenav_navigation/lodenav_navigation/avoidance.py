@@ -46,9 +46,8 @@ def careful_speed(
 ) -> float:
     """Slower near walls, and much slower near what is not on the map and so may move."""
     middle, half_length, half_width, radius = shape = settings.footprint.core
-    stretch = (
-        max(speed, 0) * _FORESIGHT_SECONDS / 2
-    )  # so that it has slowed by the time it is there
+    # Stretched ahead, so that it has slowed by the time it is there.
+    stretch = max(speed, 0) * _FORESIGHT_SECONDS / 2
     ahead = middle + stretch, half_length + stretch, half_width, radius
     return min(
         _CRAWL + 0.85 * max(least_gap(points, ahead), 0),

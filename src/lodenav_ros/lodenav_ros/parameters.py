@@ -1,7 +1,6 @@
 """Offers a settings class as a node's ROS parameters."""
 
-import difflib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Generic, TypeVar
 
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
@@ -9,14 +8,12 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from lodenav_core.config_file import without_ignored
-from lodenav_core.errors import InputError, suggestion
+from lodenav_core.errors import InputError, slip_of, suggestion
 from lodenav_core.settings import Declaration, Settings
 
 S = TypeVar("S", bound=Settings)
 
 _ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides.")
-# Each is a parameter of one of our nodes, and a letter away from one of another's.
-_LOOK_ALIKES = {"initial_pose.z", "mag_rate", "mag_topic", "map_topic", "max_rate", "seed", "speed"}
 
 
 class SettingsParameters(Generic[S]):
@@ -32,7 +29,7 @@ class SettingsParameters(Generic[S]):
         given, known = without_ignored(given, defaults), defaults.values()
         for name in sorted(given.keys() - known.keys()):
             complaint = f"there is no parameter '{name}'. {suggestion(name, known)}"
-            if is_misspelt(name, known):
+            if slip_of(name, known):
                 raise InputError(f"{node.get_name()}: {complaint}")
             # Under `/**`, a parameter may be meant for another node.
             node.get_logger().warning(complaint[0].upper() + complaint[1:])
@@ -52,12 +49,6 @@ class SettingsParameters(Generic[S]):
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)
-
-
-def is_misspelt(name: str, known: Iterable[str]) -> bool:
-    """Whether an unknown name is a known one with a letter added, dropped, changed or moved."""
-    as_long = [each for each in known if abs(len(each) - len(name)) <= 1]
-    return name not in _LOOK_ALIKES and bool(difflib.get_close_matches(name, as_long, cutoff=0.85))
 
 
 def _describe(declaration: Declaration) -> ParameterDescriptor:

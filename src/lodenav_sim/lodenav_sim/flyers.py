@@ -84,9 +84,8 @@ class Flyer:
     def advance(self, turn: float, distance: float, seconds: float) -> Heard:
         """Turns and then flies ahead, if in the air, and listens on the way."""
         second = int(self._seconds + 1e-6)
-        if (
-            int(self._seconds + seconds + 1e-6) > second
-        ):  # so that the noise is the same at any tick
+        # Drawn once a second, so that the noise is the same at any length of tick.
+        if int(self._seconds + seconds + 1e-6) > second:
             self._errors = self._rng.normal(size=6).tolist()
         self._seconds += seconds
         start = self.pose

@@ -19,6 +19,7 @@ from lodenav_tools.commands import (
     probe,
     replay,
     sim,
+    sim_data,
     swarm,
     track,
     train,
@@ -42,6 +43,8 @@ app.add_typer(calibrate.app, name="calibrate")
 app.command("track")(track.track)
 app.command("map")(map_from_plan)
 app.command("plan")(plan.plan)
+sim.app.command("record")(sim_data.record)
+sim.app.command("survey")(sim_data.survey)
 sim.app.command("insect")(insect.insect)
 app.add_typer(sim.app, name="sim")
 app.command("swarm")(swarm.swarm)

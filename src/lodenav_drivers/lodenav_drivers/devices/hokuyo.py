@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
+from lodenav_core.pose import Singles
 from lodenav_core.samples import Scan
 from lodenav_core.stamps import SECOND
 from lodenav_drivers.clocks import DeviceClock
@@ -25,7 +26,7 @@ _LATE = SECOND // 5
 
 class Sweep(NamedTuple):
     scan: Scan
-    intensities: scip.Singles
+    intensities: Singles
     beam_seconds: float
     scan_seconds: float
 

@@ -7,11 +7,12 @@ from typing import Any
 
 from geometry_msgs.msg import PoseStamped
 from lodenav_interfaces.action import Navigate
-from nav_msgs.msg import OccupancyGrid, Path
+from nav_msgs.msg import Path
 from std_msgs.msg import Bool, Empty, String
 
 from lodenav_core import from_messages
 from lodenav_core.errors import InputError
+from lodenav_core.grid_map import GridMap
 from lodenav_core.pose import Pose
 from lodenav_core.robot import Velocity
 from lodenav_core.transform import Transform
@@ -23,6 +24,7 @@ from lodenav_navigation.safety import POSE_FAULT, Mode
 from lodenav_navigation.settings import NavigatorSettings
 from lodenav_navigation.warm_up import warm_up
 from lodenav_ros import qos
+from lodenav_ros.maps import listen_to_map
 from lodenav_ros.messages import build
 from lodenav_ros.node import Health, LodenavNode
 from lodenav_ros.spin import run_node
@@ -46,7 +48,7 @@ class NavigatorNode(LodenavNode[NavigatorSettings]):
         self._asked: deque[Velocity] = deque([Velocity()], maxlen=4)
         self._out = VelocityPublisher(self, "cmd_vel_nav", settings.base_frame_id, stamped=stamped)
         self._plan = self.create_publisher(Path, "plan", qos.LATCHED)
-        self.create_subscription(OccupancyGrid, self.settings.map_topic, self._on_map, qos.LATCHED)
+        listen_to_map(self, settings.map_topic, self._on_map)
         self.create_subscription(Bool, "localized", self._on_localized, qos.LATCHED)
         self.create_subscription(String, "drive_mode", self._on_mode, qos.LATCHED)
         self.create_subscription(String, "drive_fault", self._on_fault, qos.LATCHED)
@@ -78,12 +80,9 @@ class NavigatorNode(LodenavNode[NavigatorSettings]):
         self._server.destroy()
         super().destroy_node()
 
-    def _on_map(self, message: OccupancyGrid) -> None:
-        try:
-            self._navigator.set_map(from_messages.map_from(message))
-            self._has_map = True
-        except InputError as error:
-            self.get_logger().error(f"The map was refused: {error}")
+    def _on_map(self, grid: GridMap) -> None:
+        self._navigator.set_map(grid)
+        self._has_map = True
 
     def _on_localized(self, message: Bool) -> None:
         self._localized = message.data

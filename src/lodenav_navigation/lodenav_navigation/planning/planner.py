@@ -1,4 +1,4 @@
-"""Routes in metres: one on a fixed map, or one kept up to date as the robot drives."""
+"""A route in metres on a fixed map, and where on it a robot may stand."""
 
 import math
 from dataclasses import dataclass

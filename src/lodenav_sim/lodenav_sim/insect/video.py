@@ -75,6 +75,8 @@ def write_video(
             show_progress(index / len(times))
     finally:
         writer.release()
+    if cv2.VideoCapture(str(path)).get(cv2.CAP_PROP_FRAME_COUNT) != len(times):  # it never says
+        raise InputError("the video could not be written whole. Is the disk full?")
 
 
 def _empty_arena(camera: Camera, rng: np.random.Generator) -> Any:

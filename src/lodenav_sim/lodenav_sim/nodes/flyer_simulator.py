@@ -5,19 +5,20 @@ from typing import Any
 import numpy as np
 from geometry_msgs.msg import Point, PoseStamped, Twist
 from lodenav_interfaces.msg import BeaconPackets, FlyerState
-from nav_msgs.msg import OccupancyGrid, Odometry
+from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import BatteryState, Imu
 from std_msgs.msg import Bool
 from visualization_msgs.msg import Marker
 
-from lodenav_core.from_messages import map_from
+from lodenav_core.grid_map import GridMap
 from lodenav_core.pose import Pose
 from lodenav_core.samples import FrameTransform
 from lodenav_core.stamps import SECOND
 from lodenav_core.transform import Transform
 from lodenav_ros import qos
+from lodenav_ros.maps import listen_to_map
 from lodenav_ros.messages import build
 from lodenav_ros.node import Health, LodenavNode
 from lodenav_ros.spin import run_node
@@ -96,7 +97,7 @@ class FlyerSimulatorNode(LodenavNode[FlyerSimulatorSettings]):
         self._tick_count = 0
         self._clock_out = self.create_publisher(Clock, "/clock", 10)
         self._marker = self.create_publisher(Marker, "sim/flyers", 1)
-        self.create_subscription(OccupancyGrid, "map", self._on_map, qos.LATCHED)
+        listen_to_map(self, "map", self._on_map)
         self.create_steady_timer(1 / _TICKS / self.settings.rate, self._advance)
 
     def health(self) -> Health:
@@ -104,10 +105,10 @@ class FlyerSimulatorNode(LodenavNode[FlyerSimulatorSettings]):
             return Health("warn", "Waiting for the base station's map")
         return Health("ok", "Simulating", {"bumps": sum(d.flyer.bumps for d in self._drivers)})
 
-    def _on_map(self, message: Any) -> None:
+    def _on_map(self, grid: GridMap) -> None:
         if not self._drivers:
             settings, start = self.settings, self.settings.initial_pose
-            airspace = Airspace(map_from(message), (start.x, start.y), settings, settings.seed)
+            airspace = Airspace(grid, (start.x, start.y), settings, settings.seed)
             airspace.furnish([])
             self._drivers = [_Driver(self, airspace, n) for n in range(settings.vehicles)]
 

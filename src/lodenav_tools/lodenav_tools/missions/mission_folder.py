@@ -18,8 +18,9 @@ from lodenav_tools.metrics import pair_up
 from lodenav_tools.missions.record import Mission
 from lodenav_tools.replay.run import Run
 from lodenav_tools.replay.run_folder import FORMAT_VERSION, Recorder
+from lodenav_tools.report.drawing import draw_map
 from lodenav_tools.report.page import Page
-from lodenav_tools.report.plots import draw_map, error_figure
+from lodenav_tools.report.plots import error_figure
 
 _MARGIN = 4.0
 _MAX_FRAMES = 1500

@@ -30,6 +30,7 @@ from processes import LOOPBACK, loads, resident_megabytes, running
 
 CYCLE = 1000  # each reading carries its number, which starts again here
 STEP = 0.02
+LONGEST_START, WARM_UP = 180, 20  # seconds
 PEER = "Its plain peer"
 QOS = QoSProfile(depth=2000, reliability=ReliabilityPolicy.BEST_EFFORT)
 
@@ -55,8 +56,6 @@ class Tally:
         self.stamps.append(stamp_from(message.header.stamp))
 
     def cells(self) -> list[str]:
-        if len(self.numbers) < 2:
-            raise RuntimeError("a driver published nothing")
         lost = int(((np.diff(self.numbers) - 1) % CYCLE).sum())
         return [f"{len(self.numbers):,}", f"{lost:,}", f"{np.diff(self.stamps).std() / 1e6:.2f} ms"]
 
@@ -95,7 +94,12 @@ def main(seconds: float = 600) -> None:
         ):
             start(title, SerialCable(emulator, folder / driver), driver)
         executor.add_node(node)
-        spin(time.monotonic() + 30)
+        deadline = time.monotonic() + LONGEST_START
+        while silent := [title for title, _, tally in runs if not tally.numbers]:
+            if time.monotonic() > deadline:
+                raise TimeoutError(f"nothing was published by {silent}")
+            executor.spin_once(0.1)
+        spin(time.monotonic() + WARM_UP)
         processes = [process for _, process, _ in runs]
         sizes = [resident_megabytes(each.pid) for each in processes]
         for _, _, tally in runs:

@@ -1,5 +1,6 @@
 """Runs nodes in this process until they are interrupted or one of them has finished."""
 
+import gc
 import logging
 import signal
 import sys
@@ -43,9 +44,12 @@ def spin(factories: Sequence[Callable[[], Node]], arguments: Sequence[str] = ())
 def run_node(factory: Callable[[], Node]) -> NoReturn:
     """The whole of a node's executable."""
     logging.basicConfig(format="[WARN] %(message)s")
+    # Launch passes on the Ctrl-C that the terminal has sent already. `spin` heeds the first.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
         spin([factory], sys.argv)
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
+    gc.freeze()  # collecting Numba's objects is most of the time that it takes to exit
     sys.exit(0)

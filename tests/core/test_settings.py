@@ -42,6 +42,7 @@ def test_bad_values_are_refused(changes, message):
         "/amcl:\n  max_beams: 30\n  initial_pose.x: 1\n",
         "/**:\n  ros__parameters:\n    max_beams: 30\n    initial_pose.x: 1\n    other: 2\n",
         "max_beams: 30\ninitial_pose:\n  x: 1\n",
+        "max_beams:\xa030\ninitial_pose:\n\xa0\xa0x: 1\n",
     ],
 )
 def test_every_spelling_of_a_file(tmp_path, text):

@@ -3,7 +3,6 @@
 import difflib
 import logging
 import math
-import os
 import warnings
 from pathlib import Path
 from typing import Any
@@ -17,6 +16,7 @@ from lodenav_core.errors import InputError, naming, suggestion
 from lodenav_core.grid_map import FREE, MAX_CELLS, OCCUPIED, UNKNOWN, GridMap, check_map_size
 from lodenav_core.output import replacing, together
 from lodenav_core.pose import Pose
+from lodenav_core.text import user_path
 from lodenav_core.yaml_file import read_yaml_mapping
 
 _logger = logging.getLogger(__name__)
@@ -89,7 +89,7 @@ def _build_map(document: dict[str, Any], path: Path) -> GridMap:
         )
     negate = _flag("negate", document["negate"])
 
-    image = path.parent / os.path.expanduser(str(document["image"]))  # noqa: PTH111
+    image = path.parent / user_path(str(document["image"]))
     levels, white, opaque = _read_image(image, mix_alpha=mode == "trinary")
     values = _cell_values(np.arange(white + 1) / white, mode, negate, free, occupied)
     cells = values[levels]

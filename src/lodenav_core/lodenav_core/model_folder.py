@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from lodenav_core.errors import InputError, naming
-from lodenav_core.text import decode, open_binary
+from lodenav_core.text import decode, open_binary, user_path
 from lodenav_core.versions import check_version
 
 MANIFEST = "model.json"
@@ -18,7 +18,7 @@ MAX_WORKING_BYTES = 2 << 30
 
 def find_model(name: str | Path, shipped: Path) -> Path:
     """A folder, or else the name of one of the models in `shipped`."""
-    folder = Path(name).expanduser()
+    folder = user_path(name)
     if not (folder / MANIFEST).is_file() and len(folder.parts) == 1:
         folder = shipped / folder
     if (folder / MANIFEST).is_file():

@@ -32,7 +32,8 @@ def together() -> Iterator[None]:
     if _waiting.get(None) is not None:
         yield
         return
-    token = _waiting.set(waiting := {})
+    waiting: dict[Path, Path] = {}
+    token = _waiting.set(waiting)
     try:
         yield
         with uninterrupted():

@@ -66,3 +66,11 @@ def steps_between(start: Floats, end: Floats) -> Floats:
     difference = end - start
     difference[..., 2] = end[..., 2]
     return compose_poses(unturn, difference)
+
+
+def lever_arms(start: Floats | Pose, end: Floats | Pose) -> Floats:
+    """How errors in x, y and yaw at `start` show at `end`, which is fixed to it: 3 by 3 each."""
+    a, b = np.asarray(start), np.asarray(end)
+    levers = np.tile(np.eye(3), (*a.shape[:-1], 1, 1))
+    levers[..., 0, 2], levers[..., 1, 2] = a[..., 1] - b[..., 1], b[..., 0] - a[..., 0]
+    return levers

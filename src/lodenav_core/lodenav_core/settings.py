@@ -29,7 +29,8 @@ class Declaration:
         elif kind is int and isinstance(value, float) and value.is_integer():
             value = int(value)
         if not isinstance(value, kind) or isinstance(value, bool) != (kind is bool):
-            raise InputError(f"'{name}' must be {_KINDS[kind]}, not {value!r}")
+            given = "empty" if value is None else repr(value)
+            raise InputError(f"'{name}' must be {_KINDS[kind]}, not {given}")
         if isinstance(value, float) and not math.isfinite(value):
             raise InputError(f"'{name}' must be finite, not {value}")
         if self.choices and value not in self.choices:

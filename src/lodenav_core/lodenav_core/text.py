@@ -1,7 +1,8 @@
-"""Text as editors and spreadsheets save it. All text input is decoded here."""
+"""Opens users' files. All text, however editors and spreadsheets save it, is decoded here."""
 
 import codecs
 import io
+import os
 from pathlib import Path
 from typing import TextIO
 
@@ -13,6 +14,11 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+
+
+def user_path(name: str | Path) -> Path:
+    """With `~` expanded. Path's own method raises an error for a user who does not exist."""
+    return Path(os.path.expanduser(name))  # noqa: PTH111
 
 
 def open_binary(path: Path) -> io.BufferedReader:

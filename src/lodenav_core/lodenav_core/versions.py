@@ -17,8 +17,9 @@ def check_version(
     """`kind` names such files, in the plural. Raises `InputError`."""
     if key in document:
         if str(document[key]) not in (str(known), f"{known}.0"):
+            stated = "empty" if document[key] is None else document[key]
             raise InputError(
-                f"'{key}' is {document[key]}, and this release reads {kind} of version {known}"
+                f"'{key}' is {stated}, and this release reads {kind} of version {known}"
             )
     elif required:
         slips = difflib.get_close_matches(key, document, n=1, cutoff=0.65)

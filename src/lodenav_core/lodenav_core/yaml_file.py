@@ -17,6 +17,8 @@ _MAX_VALUES, _MAX_DEPTH = 200_000, 100
 _TOO_DEEP = f"it expands to more than {_MAX_DEPTH} levels of nesting"
 _MAX_EXPANDED_CHARACTERS = 10_000_000
 _MAX_DIGITS = 1000  # Python refuses to print a number with thousands
+# As indentation or after a colon, where text that was copied from a web page has them.
+_NO_BREAK_SPACES = re.compile("(?m)(^|(?<=:))[ \xa0]+")
 
 
 class _Loader(yaml.SafeLoader):
@@ -64,6 +66,7 @@ def read_yaml_mapping(path: Path) -> dict[str, Any]:
     with naming(path):
         if len(text) > MAX_YAML_CHARACTERS:
             raise InputError(f"a YAML file may have {MAX_YAML_CHARACTERS:,} characters at most")
+        text = _NO_BREAK_SPACES.sub(lambda run: " " * len(run[0]), text)
         # PyYAML refuses tabs around values, which ROS accepts. Tabs that indent stay an error.
         document = _parse("\n".join(map(_without_inner_tabs, text.split("\n"))), path)
         if not isinstance(document, dict | None):

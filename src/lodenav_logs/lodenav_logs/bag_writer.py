@@ -60,7 +60,8 @@ class BagWriter:
 
     def _begin_file(self) -> McapWriter:
         number = f"_{len(self._files)}" if self._split else ""
-        self._file = McapWriter(self._folder / f"{self._folder.name}{number}.mcap")
+        stem = self._folder.name.lstrip(".")  # readers pass over hidden files
+        self._file = McapWriter(self._folder / f"{stem}{number}.mcap")
         self._files.append(self._file.contents)
         return self._file
 

@@ -16,6 +16,7 @@ from pathlib import Path
 from lodenav_core.errors import InputError
 from lodenav_core.settings import Settings, setting
 from lodenav_core.stamps import CLOCK_JUMP
+from lodenav_core.text import user_path
 from lodenav_logs.bag_writer import BagWriter
 from lodenav_logs.bags.metadata import Topic
 
@@ -55,7 +56,7 @@ def new_bag_folder(name: str) -> Path:
     """Raises `InputError` unless recording there would replace nothing."""
     if not name:
         raise InputError("the recorder needs a folder: set 'bag'")
-    folder = Path(os.path.expanduser(name)).resolve()  # noqa: PTH111 (Path's raises for ~nobody)
+    folder = user_path(name).resolve()
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder} exists, and a recording replaces nothing. Name a new folder.")
     return folder

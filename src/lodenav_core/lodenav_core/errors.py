@@ -49,6 +49,13 @@ def refuse_unknown(given: Iterable[object], known: Collection[str], noun: str = 
             raise InputError(f"there is no {noun} '{name}'. {suggestion(name, known)}")
 
 
+def refuse_misspelt(key: str, given: Iterable[object]) -> None:
+    """To call before saying that `key` is missing, as it may be there under a wrong name."""
+    for slip in difflib.get_close_matches(key, list(map(str, given)), n=1, cutoff=0.65):
+        if slip != key:
+            raise InputError(f"there is no key '{slip}'. Did you mean '{key}'?")
+
+
 @contextmanager
 def naming(place: object) -> Iterator[None]:
     """Puts a file's or a section's name before any `InputError` that does not start with it."""

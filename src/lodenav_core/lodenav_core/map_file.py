@@ -1,6 +1,5 @@
 """Nav2's map format: a YAML file that names an image."""
 
-import difflib
 import logging
 import math
 import warnings
@@ -12,7 +11,7 @@ import yaml
 from numpy.typing import NDArray
 from PIL import Image
 
-from lodenav_core.errors import InputError, naming, suggestion
+from lodenav_core.errors import InputError, naming, refuse_misspelt, suggestion
 from lodenav_core.grid_map import FREE, MAX_CELLS, OCCUPIED, UNKNOWN, GridMap, check_map_size
 from lodenav_core.output import replacing, together
 from lodenav_core.pose import Pose
@@ -64,12 +63,10 @@ def _check_keys(document: dict[str, Any]) -> None:
     others = document.keys() - {*_REQUIRED_KEYS, "mode"}
     for key in _REQUIRED_KEYS:
         if document.get(key) is None:
-            for slip in difflib.get_close_matches(key, others):
-                raise InputError(f"there is no key '{slip}'. Did you mean '{key}'?")
+            refuse_misspelt(key, others)
             raise InputError(f"the key '{key}' is missing")
-    for slip in () if "mode" in document else difflib.get_close_matches("mode", others):
-        if str(document[slip]).lower() in _MODES:
-            raise InputError(f"there is no key '{slip}'. Did you mean 'mode'?")
+    if "mode" not in document:
+        refuse_misspelt("mode", [key for key in others if str(document[key]).lower() in _MODES])
 
 
 def _build_map(document: dict[str, Any], path: Path) -> GridMap:

@@ -1,9 +1,8 @@
 """The version that every stored format states."""
 
-import difflib
 from collections.abc import Mapping
 
-from lodenav_core.errors import InputError
+from lodenav_core.errors import InputError, refuse_misspelt
 
 
 def check_version(
@@ -22,6 +21,5 @@ def check_version(
                 f"'{key}' is {stated}, and this release reads {kind} of version {known}"
             )
     elif required:
-        slips = difflib.get_close_matches(key, document, n=1, cutoff=0.65)
-        found = "".join(f", and this one has '{slip}' instead" for slip in slips)
-        raise InputError(f"{kind} need the line `{key}: {known}`{found}")
+        refuse_misspelt(key, document)
+        raise InputError(f"{kind} need the line `{key}: {known}`")

@@ -62,6 +62,8 @@ def inspect_log(log: Log, show_progress: Callable[[float], None]) -> dict[str, A
 
 def faults(topic: dict[str, Any]) -> list[str]:
     """A topic's troubles, in words."""
+    if topic["type"].endswith("/DiagnosticArray"):  # every node writes there, when it likes
+        return []
     found = {
         "gaps": f"{topic['gaps']:,} gap(s), the longest {topic['longest_interval_s']:.2f} s",
         "backward_stamps": f"{topic['backward_stamps']:,} stamp(s) step backwards",

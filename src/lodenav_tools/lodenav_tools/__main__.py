@@ -1,3 +1,17 @@
-from lodenav_tools.cli import main
+"""Starts the command line."""
 
-main()
+import signal
+import sys
+
+
+def main() -> None:
+    try:
+        from lodenav_tools import cli  # in here, as Ctrl-C may come while it is being imported
+
+        cli.main()
+    except KeyboardInterrupt:
+        sys.exit(128 + signal.SIGINT)
+
+
+if __name__ == "__main__":
+    main()

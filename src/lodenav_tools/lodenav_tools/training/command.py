@@ -24,5 +24,10 @@ def require_packages(packages: Iterable[str]) -> None:
 def checkpoints_beside(out: Path) -> Iterator[Path]:
     """Kept unless the block succeeds, so that the same command can carry on."""
     folder = out.resolve().with_name(f".{out.resolve().name}.checkpoints")
-    yield folder
+    try:
+        yield folder
+    except BaseException:
+        if not any(folder.rglob("*.pt")):
+            shutil.rmtree(folder, ignore_errors=True)
+        raise
     shutil.rmtree(folder, ignore_errors=True)

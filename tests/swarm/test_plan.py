@@ -65,6 +65,7 @@ def test_a_room_may_be_any_polygon(tmp_path):
         ("", "either 'rooms'"),
         ("room: {}", "Did you mean 'rooms'"),
         ("version: 2\nrooms: {a: [0, 0, 2, 2]}", "'version' is 2"),
+        ("map: ~no_such_user/floor.yaml", "No such file"),
         ("rooms: [1]", "name: outline"),
         ("rooms: {a: [0, 0, 2]}", "room 'a' must be"),
         ("rooms: {a: [2, 0, 0, 2]}", "room 'a' must be"),

@@ -11,6 +11,7 @@ import numpy as np
 from lodenav_core.errors import InputError, naming, refuse_unknown
 from lodenav_core.map_file import load_map
 from lodenav_core.pose import Floats
+from lodenav_core.text import user_path
 from lodenav_core.versions import check_version
 from lodenav_core.yaml_file import read_yaml_mapping
 from lodenav_swarm.plan.floor_plan import CELL, FloorPlan, Labels, Point, blank_plan
@@ -38,7 +39,7 @@ def _build(document: dict[str, Any], path: Path) -> FloorPlan:
     if ("map" in document) == ("rooms" in document) or document.keys() >= {"map", "doors"}:
         raise InputError("a plan has either 'rooms' with their 'doors', or a 'map' to find them in")
     if "map" in document:
-        plan = derive_plan(load_map(path.parent / Path(str(document["map"])).expanduser()))
+        plan = derive_plan(load_map(path.parent / user_path(str(document["map"]))))
     else:
         plan = _drawn(document["rooms"], _entries(document, "doors"))
     entrance = _point("'entrance'", document["entrance"]) if "entrance" in document else None

@@ -65,6 +65,9 @@ class Places:
         """Every way of naming a place, without a leading "the"."""
         return list(self._said)
 
+    def forms_of(self, place: Place) -> set[Words]:
+        return {form for form, meant in self._said.items() if place in meant}
+
     def find(self, text: str) -> Place:
         """Raises `InputError` unless the text means exactly one place. It never guesses."""
         words = _without_article(split_words(text[: 4 * MAX_NAME_LENGTH]))

@@ -1,5 +1,6 @@
 """The file of places beside a map. An edit changes its own lines, and leaves the rest as it was."""
 
+import dataclasses
 import os
 import shutil
 import sys
@@ -34,6 +35,7 @@ def add_place(path: Path, place: Place, *, replace: bool = False) -> None:
         for old in document.places:
             if replace and old.name == place.name:
                 document.remove(old)
+                place = dataclasses.replace(place, also=place.also or old.also)
                 break
         document.add(place)
 

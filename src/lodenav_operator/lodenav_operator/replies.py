@@ -5,6 +5,7 @@ from lodenav_operator.places import Place
 HALTED = "halted"  # the navigator's reason after a stop
 STANDING = "Standing still."
 BLOCKED = "I cannot move that way."
+DEAF = "I cannot hear you any more."
 STALE = "That command came too late."
 OVERRULED = {
     "manual": "Someone is driving by hand.",

@@ -11,7 +11,7 @@ from lodenav_bringup.robot_devices import DRIVER_NODES, MOUNTS, describe_devices
 from lodenav_bringup.robot_estimators import ESTIMATORS, ODOMETRY, POSE
 from lodenav_bringup.robot_file import EXTERNAL, Robot, read_robot
 from lodenav_core.config_file import config_changes
-from lodenav_core.errors import InputError, suggestion
+from lodenav_core.errors import InputError, naming, suggestion
 
 _ESTIMATOR_NODES = {node.name: node for each in ESTIMATORS.values() for node in each.nodes}
 # The drivers come last and the base last of all: it starts once the rest can look after it,
@@ -34,13 +34,11 @@ def _robot(arguments: Arguments, parameters: Parameters) -> None:
     path = Path(file_path(arguments, "robot"))
     robot = read_robot(path)
     external = _external(robot, set(words(arguments, "external")))
-    try:
+    with naming(path):
         running = _choose_nodes(robot, external)
         for name, described in _described(robot).items():
             parameters[name] = described | parameters[name]
         set_up_devices(robot, external, parameters)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
     for name in robot.estimators:
         ESTIMATORS[name].set_up(robot, arguments, parameters)
     set_up_operator(arguments, parameters)

@@ -145,7 +145,11 @@ class _Where(Node):  # type: ignore[misc]
         self._localized, self._heard = message.data, True
 
     def _on_map(self, message: OccupancyGrid) -> None:
-        theirs, ours = from_messages.map_from(message), self._grid
+        try:
+            theirs, ours = from_messages.map_from(message), self._grid
+        except InputError as error:
+            self._end(error)
+            return
         placed = [(grid.resolution, grid.origin.x, grid.origin.y) for grid in (theirs, ours)]
         if not np.array_equal(theirs.cells, ours.cells) or not np.allclose(*placed):
             self._end(InputError("the robot is using another map"))

@@ -1,9 +1,10 @@
 """Takes commands as text, and answers in text."""
 
 import dataclasses
+import inspect
 import json
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from std_msgs.msg import Empty, String
@@ -41,7 +42,7 @@ class CommandNode(LodenavNode[CommandSettings]):
         self._trips = Trips(self, lambda *end: self._reply(replies.outcome(*end)))
         self._out = VelocityPublisher(self, "cmd_vel_step", frame, stamped=stamped)
         self._replies = self.create_publisher(String, "say", qos.RELIABLE)
-        self.create_subscription(String, "command", self._on_command, qos.RELIABLE)
+        self.create_subscription(String, "command", _with_info(self._on_command), qos.RELIABLE)
         self.create_subscription(Empty, "halt", lambda _: self._on_halt(), qos.RELIABLE)
         self.create_subscription(String, "drive_mode", self._on_mode, qos.LATCHED)
         self.create_service(Trigger, "list_places", self._list_places)
@@ -151,6 +152,16 @@ class CommandNode(LodenavNode[CommandSettings]):
     def _reply(self, text: str) -> None:
         self.get_logger().info(text)
         self._replies.publish(String(data=text))
+
+
+def _with_info(receive: Callable[[String, Mapping[str, Any]], None]) -> Callable[..., None]:
+    """Jazzy's EventsExecutor passes a message and its info as one tuple; the others, as two."""
+
+    def unpack(*given: Any) -> None:
+        receive(*(given[0] if len(given) == 1 else given))
+
+    unpack.__signature__ = inspect.signature(receive)  # type: ignore[attr-defined]
+    return unpack
 
 
 def main() -> None:

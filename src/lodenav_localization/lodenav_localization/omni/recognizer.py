@@ -9,7 +9,7 @@ import numpy as np
 from lodenav_core.errors import InputError
 from lodenav_core.grid_map import GridMap
 from lodenav_core.images import Pixels
-from lodenav_core.pose import Floats, compose_poses
+from lodenav_core.pose import Floats, compose_poses, lever_arms
 from lodenav_core.samples import Image, PlaceMatch
 from lodenav_localization.omni.map_print import check_map
 from lodenav_localization.omni.model import OmniModel, network_view
@@ -87,9 +87,7 @@ class PlaceRecognizer:
         )
         scales = np.array([*[confidence.position_scale] * 2, confidence.heading_scale])
         bases = compose_poses(poses, model.mount.inverse())
-        levers = np.tile(np.diag(scales), (len(poses), 1, 1))
-        levers[:, 0, 2] = (poses[:, 1] - bases[:, 1]) * scales[2]
-        levers[:, 1, 2] = (bases[:, 0] - poses[:, 0]) * scales[2]
+        levers = lever_arms(poses, bases) * scales
         return shares, bases, levers @ covariances @ levers.transpose(0, 2, 1)
 
     def _check_ring(self, frame: Pixels) -> None:

@@ -5,12 +5,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import ClassVar, TypeVar
 
-import numpy as np
-
 from lodenav_ahrs.settings import ImuFilterSettings
 from lodenav_core.errors import InputError
 from lodenav_core.grid_map import GridMap
-from lodenav_core.pose import Pose
+from lodenav_core.pose import Pose, lever_arms
 from lodenav_core.samples import PoseEstimate
 from lodenav_core.settings import Settings
 from lodenav_inertial.settings import LearnedSpeedSettings, StrapdownSettings
@@ -80,7 +78,7 @@ class Estimator(ABC):
         if offset == Pose():
             return estimate
         base, pose, covariance = estimate.pose, estimate.pose @ offset, estimate.covariance
-        lever = np.array([[1, 0, base.y - pose.y], [0, 1, pose.x - base.x], [0, 0, 1]])
+        lever = lever_arms(base, pose)
         spread = None if covariance is None else lever @ covariance @ lever.T
         return replace(estimate, pose=pose, covariance=spread)
 

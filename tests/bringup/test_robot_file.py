@@ -99,6 +99,9 @@ def test_arguments_override_the_parameter_file_which_overrides_the_robots(tmp_pa
     [
         ({"version": 2}, "'version' is 2"),
         ({"version": GONE}, "version: 1"),
+        ({"footprint.width": GONE, "footprint.widht": 0.6}, "Did you mean 'width'"),
+        ({"imu.driver": GONE, "imu.drivre": "bno055"}, "Did you mean 'driver'"),
+        ({"imu.pose": GONE, "imu.poes": {}}, "Did you mean 'pose'"),
         ({"lidra": {}}, "Did you mean 'lidar'"),
         ({"imu.driver": "bno55"}, "imu: .* Did you mean 'bno055'"),
         ({"imu.driver": ["a"]}, "imu: there is no driver"),

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from lodenav_core.config_file import Changes, read_config, without_sim_time
 from lodenav_core.errors import InputError, refuse_unknown
 from lodenav_core.settings import Settings
+from lodenav_core.text import user_path
 from lodenav_logs.recording import RecorderSettings, new_bag_folder
 
 
@@ -60,7 +60,7 @@ class Graph:
         parameters: Parameters = {node.name: {} for node in kinds}
         if "config" in given:
             defaults = {node.name: node.defaults for node in kinds}
-            parameters |= read_config(Path(given["config"]).expanduser(), defaults)
+            parameters |= read_config(user_path(given["config"]), defaults)
         recorder = parameters.pop(RECORDER.name, {})
         self.configure(given, parameters)
         plans = [NodePlan(n, parameters[n.name]) for n in self.nodes if n.name in parameters]
@@ -97,4 +97,4 @@ def words(arguments: Arguments, name: str) -> list[str]:
 
 
 def file_path(arguments: Arguments, name: str) -> str:
-    return str(Path(arguments[name]).expanduser().absolute())
+    return str(user_path(arguments[name]).absolute())

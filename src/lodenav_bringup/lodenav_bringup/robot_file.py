@@ -1,6 +1,5 @@
 """The file that describes a robot: its shape, its devices and where they are, its estimators."""
 
-import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -8,9 +7,10 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from lodenav_core.config_file import Changes
-from lodenav_core.errors import InputError, naming, refuse_unknown, suggestion
+from lodenav_core.errors import InputError, naming, refuse_misspelt, refuse_unknown, suggestion
 from lodenav_core.robot import Footprint
 from lodenav_core.settings import Settings, setting
+from lodenav_core.text import user_path
 from lodenav_core.versions import check_version
 from lodenav_core.yaml_file import read_yaml_mapping
 from lodenav_drivers.settings import SONAR_NAME
@@ -78,7 +78,7 @@ class Robot:
         """Of a file that the robot's own file names."""
         if not name.isprintable():
             raise InputError(f"{name!r} cannot be the name of a file")
-        return self.folder / os.path.expanduser(name)  # noqa: PTH111  (Path's raises for ~nobody)
+        return self.folder / user_path(name)
 
 
 def read_robot(path: Path) -> Robot:
@@ -101,6 +101,8 @@ def _robot(document: Mapping[str, Any], folder: Path) -> Robot:
     if not isinstance(grid, str):
         raise InputError("'map' must be the name of a file")
     footprint = _mapping("footprint", document.get("footprint"))
+    with naming("footprint"):
+        refuse_unknown(footprint, Footprint().values(), "setting")
     if "base" in parts and not footprint.keys() >= {"front", "rear", "width"}:
         raise InputError("a robot with a base needs a 'footprint' with front, rear and width")
     footprint.setdefault("corner_radius", 0.0)  # rounding is not to be taken for granted
@@ -111,6 +113,10 @@ def _robot(document: Mapping[str, Any], folder: Path) -> Robot:
 
 def _part(name: str, content: Any) -> Part:
     settings, drivers = _mapping(name, content), (*DRIVERS[name], EXTERNAL)
+    with naming(name):
+        for key in ["driver", "sensors"] if name == "sonar" else ["driver"]:
+            if key not in settings:
+                refuse_misspelt(key, settings)
     if (driver := str(settings.pop("driver", None) or "").lower()) not in drivers:
         problem = f"there is no driver '{driver}'" if driver else "it needs a 'driver'"
         raise InputError(f"{name}: {problem}. {suggestion(driver, drivers)}")
@@ -141,6 +147,8 @@ def _sonar(name: str, content: Any, driver: str) -> Sonar:
 def _pose(where: str, settings: Changes, driver: str) -> Numbers | None:
     """Takes it out of the settings."""
     if (given := settings.pop("pose", None)) is None:
+        with naming(where):
+            refuse_misspelt("pose", settings)
         if driver == EXTERNAL:
             return None
         raise InputError(f"{where}: it needs a 'pose', such as {{x: 0.2, z: 0.3, yaw: 0}}")

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from lodenav_core.compiled import compiled, cos_sin
 from lodenav_core.grid_map import GridMap
 from lodenav_core.pose import Floats, Pose, Singles
+from lodenav_core.text import user_path
 
 Point = tuple[float, float]
 
@@ -20,7 +21,7 @@ _MAPS = Path(__file__).parent / "maps"
 def find_map(name: str) -> Path:
     """A file, or the name of a floor plan that ships with Lodenav."""
     shipped = _MAPS / f"{name}.yaml"
-    return shipped.resolve() if name.isalnum() and shipped.is_file() else Path(name).expanduser()
+    return shipped.resolve() if name.isalnum() and shipped.is_file() else user_path(name)
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,9 @@
 """The camera and the sonars in a graph that localizes."""
 
-from pathlib import Path
-
 from lodenav_bringup.graph import Arguments, Parameters, file_path, words
 from lodenav_core.errors import InputError
 from lodenav_core.map_file import load_map
+from lodenav_core.text import user_path
 from lodenav_localization.omni.model import load_omni_model
 from lodenav_localization.omni.recognizer import PlaceRecognizer
 
@@ -28,7 +27,7 @@ def set_up_sensors(arguments: Arguments, parameters: Parameters) -> None:
     if "image_topic" in arguments:
         camera["image_topic"] = arguments["image_topic"]
     if model := arguments.get("camera_model"):
-        is_folder = Path(model).expanduser().exists()
+        is_folder = user_path(model).exists()
         camera["camera_model"] = file_path(arguments, "camera_model") if is_folder else model
     sensors = str(localizer.get("sensors", ""))
     if "sensors" in arguments and "camera" in sensors and not camera.get("camera_model"):

@@ -54,7 +54,7 @@ class _Client(Node):  # type: ignore[misc]
         self.finished, mission.failure = False, INTERRUPTED
         self._mission, self._show, self._sent = mission, show_progress, False
         self._deadline = time.monotonic() + _PATIENCE_SECONDS
-        self._longest = 1.0
+        self._longest, self._share = 1.0, 0.0
         self._action = ActionClient(self, Navigate, "navigate")
         self.create_subscription(
             PoseWithCovarianceStamped, "amcl_pose", self._on_pose, qos.RELIABLE
@@ -82,7 +82,8 @@ class _Client(Node):  # type: ignore[misc]
 
     def _on_feedback(self, message: Any) -> None:
         self._longest = max(self._longest, message.feedback.distance_remaining)
-        self._show(1 - message.feedback.distance_remaining / self._longest)
+        self._share = max(self._share, 1 - message.feedback.distance_remaining / self._longest)
+        self._show(self._share)
 
     def _end(self, reason: str) -> None:
         self._mission.failure, self.finished = reason, True

@@ -2,6 +2,7 @@
 
 import dataclasses
 import os
+import re
 import shutil
 import sys
 from collections.abc import Iterator
@@ -18,6 +19,7 @@ from lodenav_operator.places import Place, Places
 
 VERSION = 1
 _KEYS = ("x", "y", "yaw", "also")
+_UNDECODED = "[\udc80-\udcff]"  # bytes of a legacy code page, which are kept in comments
 _EMPTY = f"format_version: {VERSION}\nplaces:\n"
 
 
@@ -140,7 +142,7 @@ class _Document:
 
     def _parse(self) -> None:
         # One character for one, so that the nodes' positions hold for the text itself.
-        text = self._text.replace("\t", " ").encode(errors="replace").decode()
+        text = re.sub(_UNDECODED, "_", re.sub("[\t\xa0]", " ", self._text))
         try:
             root = yaml.compose(text, yaml.SafeLoader)
         except yaml.YAMLError:
@@ -178,7 +180,7 @@ class _Document:
         if not isinstance(node.value, str):
             raise InputError("a name must be plain text")
         written = self._text[node.start_mark.index : node.end_mark.index]
-        if any("\udc80" <= each <= "\udcff" for each in written):
+        if re.search(_UNDECODED, written):
             raise InputError("this name is not in UTF-8. Save the file as UTF-8.")
         return " ".join(node.value.split())
 

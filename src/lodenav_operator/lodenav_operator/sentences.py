@@ -16,7 +16,7 @@ STOP_WORD = re.compile(
 
 class Move(Enum):
     FORWARD = "Going forward."
-    BACK = "Backing up."
+    BACK = "Going backwards."
     LEFT = "Turning left."
     RIGHT = "Turning right."
     AROUND = "Turning around."

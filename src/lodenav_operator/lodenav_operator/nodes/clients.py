@@ -11,7 +11,7 @@ import numpy as np
 from geometry_msgs.msg import PoseWithCovarianceStamped
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
-from std_msgs.msg import Bool, Empty, String
+from std_msgs.msg import Bool, Empty
 from std_srvs.srv import Trigger
 
 from lodenav_core import from_messages
@@ -19,6 +19,7 @@ from lodenav_core.errors import InputError
 from lodenav_core.grid_map import GridMap
 from lodenav_core.pose import Pose
 from lodenav_operator import replies
+from lodenav_operator.nodes.announcer import Announcer
 from lodenav_operator.nodes.trips import TICK_SECONDS, Trips
 from lodenav_operator.places import Place, Places
 from lodenav_operator.replies import HALTED
@@ -72,7 +73,7 @@ class _Go(Node):  # type: ignore[misc]
         self._place = None if places is None else places.find(name)
         self._ticks = self._ready_ticks = self._parting_ticks = 0
         self._trips = Trips(self, self._on_end, show)
-        self._say = self.create_publisher(String, "say", qos.RELIABLE)
+        self._announcer, self._announced = Announcer(self), False
         self._lister = self.create_client(Trigger, "list_places")
         self.create_subscription(Empty, "halt", self._on_halt, qos.RELIABLE)
         self.create_timer(TICK_SECONDS, self._tick)
@@ -99,9 +100,11 @@ class _Go(Node):  # type: ignore[misc]
     def _prepare(self) -> None:
         self._ready_ticks = self._ready_ticks + 1 if self._trips.ready else 0
         if self._place and self._ready_ticks:
-            if self._ready_ticks > _DISCOVERY_TICKS:
+            if self._ready_ticks > _DISCOVERY_TICKS and not self._announced:
+                self._announcer.say(replies.setting_off(self._place))
+                self._announced = True
+            if self._announced and not self._announcer.busy:
                 self._trips.begin(self._place)
-                self._say.publish(String(data=replies.setting_off(self._place)))
         elif time.monotonic() > self._deadline:
             self.outcome = InputError(_NO_PLACES if self._ready_ticks else _NO_ROBOT)
         elif not self._place and self._ticks % 3 == 0 and self._lister.service_is_ready():
@@ -125,7 +128,7 @@ class _Go(Node):  # type: ignore[misc]
     def _on_end(self, place: Place, failure: str) -> None:
         self.outcome = place.name, failure
         if failure != HALTED:
-            self._say.publish(String(data=replies.outcome(place, failure)))
+            self._announcer.say(replies.outcome(place, failure))
 
 
 class _Where(Node):  # type: ignore[misc]

@@ -13,6 +13,7 @@ from std_srvs.srv import Trigger
 from lodenav_core.errors import InputError
 from lodenav_core.robot import Velocity
 from lodenav_operator import replies
+from lodenav_operator.nodes.announcer import LONGEST_SECONDS, Announcer
 from lodenav_operator.nodes.trips import TICK_SECONDS, Trips
 from lodenav_operator.places import Place
 from lodenav_operator.places_file import WatchedPlaces
@@ -38,10 +39,11 @@ class CommandNode(LodenavNode[CommandSettings]):
         # In seconds of the system's clock, by which DDS stamps each message as it is sent.
         self._halted = self._sent = self._due = 0.0
         self._waiting: Move | Place | None = None
+        self._announced = False
         self._step: Step | None = None
         self._trips = Trips(self, lambda *end: self._reply(replies.outcome(*end)))
         self._out = VelocityPublisher(self, "cmd_vel_step", frame, stamped=stamped)
-        self._replies = self.create_publisher(String, "say", qos.RELIABLE)
+        self._announcer = Announcer(self)
         self.create_subscription(String, "command", _with_info(self._on_command), qos.RELIABLE)
         self.create_subscription(Empty, "halt", lambda _: self._on_halt(), qos.RELIABLE)
         self.create_subscription(String, "drive_mode", self._on_mode, qos.LATCHED)
@@ -68,7 +70,7 @@ class CommandNode(LodenavNode[CommandSettings]):
             self._on_halt()
             self._trips.halt()
             return
-        self._waiting, self._sent = None, info["source_timestamp"] / 1e9
+        self._waiting, self._announced, self._sent = None, False, info["source_timestamp"] / 1e9
         self._file.refresh()
         try:
             if self._sent <= self._halted:
@@ -91,33 +93,43 @@ class CommandNode(LodenavNode[CommandSettings]):
 
     def _on_mode(self, message: String) -> None:
         self._mode = message.data
-        if self._step and self._mode in replies.OVERRULED:
+        if (self._step or self._waiting) and self._mode in replies.OVERRULED:
+            self._waiting = None
             self._end_step()
             self._reply(replies.OVERRULED[self._mode])
 
     def _on_timer(self) -> None:
-        if self._waiting and time.time() >= self._due:
+        if self._waiting and not self._announced and time.time() >= self._due:
+            self._announce(self._waiting)
+        if self._waiting and self._announced and not self._announcer.busy:
             order, self._waiting = self._waiting, None
-            self._reply(self._obey(order))
+            if time.time() > self._due + LONGEST_SECONDS + 1:  # this process was held up
+                self._reply(replies.STALE)
+            elif isinstance(order, Move):
+                self._begin_step(order)
+            else:
+                self._trips.begin(order)
         self._trips.tick()
         if not self._waiting and not self._trips.destination:
             self._timer.cancel()
 
-    def _obey(self, order: Move | Place) -> str:
+    def _announce(self, order: Move | Place) -> None:
+        if objection := self._objection(order):
+            self._waiting = None
+            self._reply(objection)
+            return
+        self._end_step()
+        self._trips.give_up()
+        self._announced = True
+        self._reply(order.value if isinstance(order, Move) else replies.setting_off(order))
+
+    def _objection(self, order: Move | Place) -> str:
         if abs(age := time.time() - self._sent) > self.settings.max_command_age:
             self.get_logger().warning(f"A command was {age:.1f} s old. Do the clocks agree?")
             return replies.STALE
-        if self._mode in replies.OVERRULED:
-            return replies.OVERRULED[self._mode]
-        self._end_step()
-        if isinstance(order, Move):
-            self._trips.give_up()
-            self._begin_step(order)
-            return order.value
-        if not self._trips.ready:
+        if isinstance(order, Place) and not self._trips.ready:
             return replies.outcome(order, "the navigator is not running")
-        self._trips.begin(order)
-        return replies.setting_off(order)
+        return replies.OVERRULED.get(self._mode, "")
 
     def _begin_step(self, move: Move) -> None:
         self._step = step = Step(move, self.settings, self.now())
@@ -151,7 +163,7 @@ class CommandNode(LodenavNode[CommandSettings]):
 
     def _reply(self, text: str) -> None:
         self.get_logger().info(text)
-        self._replies.publish(String(data=text))
+        self._announcer.say(text)
 
 
 def _with_info(receive: Callable[[String, Mapping[str, Any]], None]) -> Callable[..., None]:

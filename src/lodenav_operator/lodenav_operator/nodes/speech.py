@@ -3,7 +3,7 @@
 import time
 from typing import Any
 
-from std_msgs.msg import Empty, String
+from std_msgs.msg import Bool, Empty, String
 
 from lodenav_operator import replies
 from lodenav_operator.settings import NONE, SpeechSettings
@@ -21,11 +21,12 @@ class SpeechNode(LodenavNode[SpeechSettings]):
         settings = self.settings
         self._voice = Voice(settings.synthesiser)
         self._hearing = None if settings.audio_input == NONE else Hearing(settings, self._on_heard)
-        self._halted, self._deaf = 0.0, False
+        self._halted, self._deaf, self._was_speaking = 0.0, False, False
         self._commands = self.create_publisher(String, "command", qos.RELIABLE)
         self._halt = self.create_publisher(Empty, "halt", qos.RELIABLE)
         self._replies = self.create_publisher(String, "say", qos.RELIABLE)
-        self.create_subscription(String, "say", lambda m: self._voice.say(m.data), qos.RELIABLE)
+        self._speaking = self.create_publisher(Bool, "speaking", qos.LATCHED)
+        self.create_subscription(String, "say", self._on_say, qos.RELIABLE)
         self.create_subscription(Empty, "halt", self._on_halt, qos.RELIABLE)
         self.create_steady_timer(0.1, self._on_timer)
 
@@ -54,8 +55,18 @@ class SpeechNode(LodenavNode[SpeechSettings]):
         self._voice.close()
         super().destroy_node()
 
-    def _on_timer(self) -> None:
+    def _on_say(self, message: String) -> None:
+        self._voice.say(message.data)
+        self._speak()
+
+    def _speak(self) -> None:
         self._voice.tick()
+        if (speaking := time.monotonic() < self._voice.silent_since) != self._was_speaking:
+            self._was_speaking = speaking
+            self._speaking.publish(Bool(data=speaking))
+
+    def _on_timer(self) -> None:
+        self._speak()
         if hearing := self._hearing:
             if hearing.is_live or self._commands.get_subscription_count():
                 hearing.start()

@@ -30,7 +30,7 @@ def set_grammar(decoder: Any, transitions: list[Transition]) -> None:
 
 def decode(decoder: Any, sound: bytes) -> list[Segment]:
     """All at once, so that the sound is normalised by its own mean."""
-    decoder.start_stream()
+    decoder.reinit_feat()  # forgets the last utterance's noise
     decoder.start_utt()
     decoder.process_raw(sound, full_utt=True)
     decoder.end_utt()

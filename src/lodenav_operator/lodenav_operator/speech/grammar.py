@@ -20,7 +20,7 @@ _ASIDES = (
 )
 ASIDES = frozenset(_ASIDES.split())
 _BEFORE, _AFTER, _OTHER_NUMBER, _EACH_DIGIT = 1e-4, 1e-13, 1e-3, 1e-2  # as probabilities
-_HANDICAP, _RIVAL = 1e-5, 1e-13
+_NO_COMMAND, _HANDICAP, _RIVAL = 1e-9, 1e-5, 1e-13
 
 
 class Grammar:
@@ -57,7 +57,7 @@ class Grammar:
         return found
 
     def near_misses(self) -> list[Transition]:
-        found: list[Transition] = [(START, END, 1.0)]
+        found: list[Transition] = [(START, END, _NO_COMMAND)]
         for word in sorted(ASIDES):
             found += [(START, START, _BEFORE, word), (END, END, _AFTER, word)]
         counting = {state for *states, word in self._arcs if word in NUMBERS for state in states}

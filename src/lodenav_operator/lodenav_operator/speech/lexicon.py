@@ -15,6 +15,7 @@ _IPA_TO_ARPABET = (
 _PHONES = dict(pair.split() for pair in _IPA_TO_ARPABET.split(","))
 PHONES = sorted(set(_PHONES.values()))
 _FAMILIAR_WORDS = 8000
+_SHORT_WORD = 4  # phones
 
 
 class Lexicon:
@@ -39,6 +40,8 @@ class Lexicon:
 
     def rivals(self, word: str) -> list[str]:
         """Familiar words that differ from it by one sound: "black" and "bag" for "back"."""
+        if len(self.sounds[word][0].split()) > _SHORT_WORD:
+            return []  # whoever says "kitten" for "kitchen" is more likely to mean the kitchen
         near = {other for key in self._keys(word) for other in self._near.get(key, ())}
         return sorted(each for each in near if not {*self.sounds[each]} & {*self.sounds[word]})
 

@@ -10,7 +10,7 @@ from lodenav_operator.speech.decoders import create_decoder, decode
 _WORDS = {
     "stop": ("S T AA P", 1e-16),
     "stawp": ("S T AO P", 1e-12),
-    "halt": ("HH AO L T", 1e-10),
+    "halt": ("HH AO L T", 1e-8),
 }
 
 

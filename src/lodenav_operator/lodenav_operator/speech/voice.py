@@ -32,7 +32,6 @@ class Voice:
     def say(self, text: str) -> None:
         if self.program:
             self._waiting.append(aloud(text))
-            self.tick()
 
     def tick(self) -> None:
         if process := self._process:

@@ -56,7 +56,8 @@ class Tally:
         self.stamps.append(stamp_from(message.header.stamp))
 
     def cells(self) -> list[str]:
-        lost = int(((np.diff(self.numbers) - 1) % CYCLE).sum())
+        steps = np.diff(self.numbers) % CYCLE
+        lost = int((steps[steps > 0] - 1).sum())  # a repeat is not a whole cycle lost
         return [f"{len(self.numbers):,}", f"{lost:,}", f"{np.diff(self.stamps).std() / 1e6:.2f} ms"]
 
 

@@ -24,7 +24,7 @@ SECONDS = (15, 30, 60, 120, 240)
 
 
 def model_without(runs: str, method: str, effort: float, folder: Path) -> Path:
-    if not (model := folder / f"{method}-without-{runs}").exists():
+    if not (model := folder / f"{method}-{effort:g}-without-{runs}").exists():
         others = "".join(run for run in TRAINING_RUNS if run not in runs)
         logs = sorted(FOLDER.glob(f"imu/IMU_[{others}]_*.npy"))
         train(logs, [], [], [method], model, effort=effort, seed=0, overwrite=False)

@@ -74,3 +74,9 @@ def test_a_bad_calibration_names_its_key(tmp_path, change, message):
     path.write_text(path.read_text().replace(*change))
     with pytest.raises(InputError, match=message):
         load_lens(path)
+
+
+def test_a_misspelt_size_is_given_its_right_name(tmp_path):
+    (tmp_path / "lens.yaml").write_text("format_version: 1\nwidht: 640\nheight: 480")
+    with pytest.raises(InputError, match="Did you mean 'width'"):
+        load_lens(tmp_path / "lens.yaml")

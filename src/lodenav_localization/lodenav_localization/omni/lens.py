@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 import yaml
 
-from lodenav_core.errors import InputError, naming
+from lodenav_core.errors import InputError, naming, refuse_misspelt
 from lodenav_core.images import Pixels
 from lodenav_core.output import replacing
 from lodenav_core.settings import Settings, setting
@@ -96,8 +96,11 @@ class Lens(Settings):
 
 
 def lens_from(values: Any) -> Lens:
-    if not isinstance(values, dict) or not {"width", "height"} <= values.keys():
-        raise InputError("a camera needs the keys 'width' and 'height'")
+    given = values if isinstance(values, dict) else {}
+    for key in ("width", "height"):
+        if key not in given:
+            refuse_misspelt(key, given)
+            raise InputError("a camera needs the keys 'width' and 'height'")
     return Lens(width=_MAX_SIDE, height=_MAX_SIDE).updated(values)
 
 

@@ -75,7 +75,7 @@ def test_a_played_log_gives_the_poses_and_transforms_of_replay(ros, data, tmp_pa
 
 
 def test_a_session_as_an_operator_would_run_it(ros):
-    process = ros.start_node(LOCALIZER, alpha1=0.2, max_beam=3)
+    process = ros.start_node(LOCALIZER, alpha1=0.2)
     localized = ros.listen(Bool, "localized", latched=True)
     poses, clouds = (
         ros.listen(PoseWithCovarianceStamped, "amcl_pose"),
@@ -96,7 +96,7 @@ def test_a_session_as_an_operator_would_run_it(ros):
         tick(lambda: (status := ros.status("amcl")) and text in status.message)
 
     until_it_says("Waiting for a map")
-    assert "Did you mean 'max_beams'" in process.output()
+    assert "no effect in Lodenav: alpha1" in process.output()
     grid = build.grid_map(0, "map", world.draw(world.FLAT))
     ros.publisher(OccupancyGrid, "map", latched=True).publish(grid)
     until_it_says("Waiting for a transform from 'base_link' to 'laser'")
@@ -136,6 +136,7 @@ def test_a_session_as_an_operator_would_run_it(ros):
     ("module", "parameters", "message"),
     [
         (LOCALIZER, {"max_speed": ".nan"}, "'max_speed' must be"),
+        (LOCALIZER, {"max_beam": 3}, "Did you mean 'max_beams'"),
         (MAP_SERVER, {"yaml_filename": "absent.yaml"}, "absent.yaml: No such file"),
     ],
 )

@@ -22,6 +22,7 @@ from lodenav_ros.node import Health, LodenavNode
 from lodenav_ros.spin import run_node
 from lodenav_ros.velocity import VelocityPublisher, listen_to_velocity
 
+_VARIANCE_OF_A_GUESS = 100.0  # m²
 _TOPICS = {Mode.MANUAL: "cmd_vel_manual", Mode.STEP: "cmd_vel_step", Mode.AUTONOMOUS: "cmd_vel_nav"}
 
 
@@ -46,12 +47,7 @@ class SafetyNode(LodenavNode[SafetySettings]):
         self.create_subscription(
             Bool, "localized", lambda m: guard.set_localized(m.data), qos.LATCHED
         )
-        self.create_subscription(
-            PoseWithCovarianceStamped,
-            "amcl_pose",
-            lambda message: guard.pose_arrived(stamp_from(message.header.stamp)),
-            qos.NEWEST,
-        )
+        self.create_subscription(PoseWithCovarianceStamped, "amcl_pose", self._on_pose, qos.NEWEST)
         listen_to_senses(self, settings, self._on_sample)
         for source, topic in _TOPICS.items():
             listen_to_velocity(self, topic, partial(self._on_command, source), stamped=stamped)
@@ -90,6 +86,11 @@ class SafetyNode(LodenavNode[SafetySettings]):
     def _on_halt(self, _: Empty) -> None:
         self._guard.halt(now := self.now())
         self._decide(now)
+
+    def _on_pose(self, message: PoseWithCovarianceStamped) -> None:
+        # A restarted localizer's guesses may come before it has withdrawn its last `localized`.
+        if message.pose.covariance[0] < _VARIANCE_OF_A_GUESS:
+            self._guard.pose_arrived(stamp_from(message.header.stamp))
 
     def _on_sample(self, sample: Sample) -> None:
         self._guard.add(sample)

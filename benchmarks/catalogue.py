@@ -49,7 +49,7 @@ BENCHMARKS = (
     Benchmark("swarm_trials", 8),
     Benchmark("swarm_walks", 0.4, data=("ble-rssi",)),
     Benchmark("swarm_load", 3, modules=_ROS, timing=True),
-    Benchmark("speech", 5, modules=("pocketsphinx",), programs=("espeak-ng",)),
+    Benchmark("speech", 7, modules=("pocketsphinx",), programs=("espeak-ng", "flite")),
     Benchmark("robot_load", 7, modules=_ROS, timing=True),
     Benchmark("soak", 30, modules=_ROS),
     Benchmark("restarts", 6, modules=_ROS, timing=True),

@@ -146,10 +146,10 @@ def measure(part: Part, every: int) -> dict[tuple[str, str, str], Tally]:
             for kind, text, dry in sounds:
                 sound = in_a_room(dry, rng) if room == "noisy" else dry
                 sound = np.pad(sound, (int(_BEFORE * RATE), int(_AFTER * RATE)))
-                sound = pcm(sound + hiss(len(sound), decibels, rng))
+                samples = pcm(sound + hiss(len(sound), decibels, rng))
                 for name, hearer in hearers.items():
                     tally = tallies[name, voice.split()[0], room]
-                    heard = tally.listen(hearer, sound)
+                    heard = tally.listen(hearer, samples)
                     tally.score(kind, text, _BEFORE + len(dry) / RATE, heard, places)
                     if name == "ours" and part is TUNING:
                         print(f"  {text!r}: {heard}", file=sys.stderr)

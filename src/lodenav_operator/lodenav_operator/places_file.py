@@ -147,7 +147,7 @@ class _Document:
             root = yaml.compose(text, yaml.SafeLoader)
         except yaml.YAMLError:
             raise InputError(f"{self._path}: not valid YAML") from None
-        sections = [pair for pair in root.value if pair[0].value == "places"]
+        sections = [pair for pair in (root.value if root else []) if pair[0].value == "places"]
         if not sections:
             raise InputError(f"{self._path}: it needs the line `places:`")
         self._column, self._section = sections[0][0].start_mark.column, sections[0][1]

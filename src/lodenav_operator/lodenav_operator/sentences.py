@@ -29,8 +29,8 @@ MOVES = {
         "go straight",
         Move.BACK: "back, backward, backwards, go back, go backward, go backwards, move back, "
         "move backward, back up, reverse",
-        Move.LEFT: "turn left, go left, turn to the left",
-        Move.RIGHT: "turn right, go right, turn to the right",
+        Move.LEFT: "turn left, turn to the left",
+        Move.RIGHT: "turn right, turn to the right",  # "go right" sounds like "all right"
         Move.AROUND: "turn around",
     }.items()
     for phrase in phrases.split(", ")

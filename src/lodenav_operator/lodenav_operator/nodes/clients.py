@@ -153,8 +153,8 @@ class _Where(Node):  # type: ignore[misc]
         except InputError as error:
             self._end(error)
             return
-        placed = [(grid.resolution, grid.origin.x, grid.origin.y) for grid in (theirs, ours)]
-        if not np.array_equal(theirs.cells, ours.cells) or not np.allclose(*placed):
+        there, here = ((grid.resolution, *grid.origin[:2]) for grid in (theirs, ours))
+        if not np.array_equal(theirs.cells, ours.cells) or not np.allclose(there, here):
             self._end(InputError("the robot is using another map"))
         self._has_map = True
 

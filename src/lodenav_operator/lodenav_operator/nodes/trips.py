@@ -11,13 +11,12 @@ from nav_msgs.msg import Path
 from rclpy.action import ActionClient
 from rclpy.node import Node
 from std_msgs.msg import Empty, String
-from unique_identifier_msgs.msg import UUID
 
 from lodenav_core.pose import Pose
 from lodenav_core.transform import Transform
 from lodenav_operator.places import Place
 from lodenav_ros import qos
-from lodenav_ros.messages import build
+from lodenav_ros.messages import build, message_class
 
 TICK_SECONDS = 0.1
 _SILENT_TICKS = 50
@@ -69,10 +68,11 @@ class Trips:
             0, "", Transform.from_pose(Pose(place.x, place.y, place.yaw or 0))
         )
         self.unsettled += 1
+        self.tick()  # so that the goal is never without a heartbeat
         self._client.send_goal_async(
             Navigate.Goal(pose=pose, any_heading=place.yaw is None),
             partial(self._on_feedback, trip),
-            UUID(uuid=list(trip.key.bytes)),
+            message_class("unique_identifier_msgs/UUID")(uuid=list(trip.key.bytes)),
         ).add_done_callback(partial(self._on_answer, trip))
 
     def halt(self) -> None:

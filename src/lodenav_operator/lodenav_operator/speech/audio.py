@@ -1,6 +1,5 @@
 """Sound from a microphone, a WAV file or a pipe, as frames of 16-bit mono at 16 kHz."""
 
-import stat
 import struct
 import time
 from collections.abc import Callable, Generator, Iterator
@@ -32,6 +31,8 @@ def microphone(device: str, on_gap: Callable[[], None]) -> Frames:
             "a microphone needs PortAudio: apt install libportaudio2, and pip install sounddevice"
         ) from None
     try:
+        if not any(each["max_input_channels"] for each in sounddevice.query_devices()):
+            raise InputError("there is none. For a robot that only speaks, use audio_input:=none")
         rate = RATE
         try:
             sounddevice.check_input_settings(device or None, 1, "int16", samplerate=rate)
@@ -53,14 +54,20 @@ def microphone(device: str, on_gap: Callable[[], None]) -> Frames:
 
 def recording(path: Path) -> Frames:
     """A file is played at the speed of sound. A pipe is read as it comes, writer after writer."""
+    if path.is_file() or not path.exists():
+        with open_binary(path) as stream, naming(path):
+            began = time.monotonic()
+            for count, frame in enumerate(wav_frames(stream)):
+                time.sleep(max(began + count * FRAME_SECONDS - time.monotonic(), 0))
+                yield frame
+        return
     while True:
         with open_binary(path) as stream, naming(path):
-            is_file, began = stat.S_ISREG(path.stat().st_mode), time.monotonic()
-            for count, frame in enumerate(wav_frames(stream) if is_file or stream.peek() else ()):
-                if is_file:
-                    time.sleep(max(began + count * FRAME_SECONDS - time.monotonic(), 0))
-                yield frame
-        if not path.is_fifo():
+            while stream.peek():
+                yield from wav_frames(stream)
+                while (rest := stream.peek(4)) and not rest.startswith(b"RIFF"):
+                    stream.read(1)  # tags after the sound
+        if not path.resolve().is_fifo():  # a pipe with no name gets no second writer
             return
 
 

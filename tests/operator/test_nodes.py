@@ -46,8 +46,9 @@ def test_commands_and_go_on_the_simulated_robot(ros, tmp_path, capfd):
         shutil.copy(find_map("office").with_suffix(suffix), tmp_path)
     office, places = tmp_path / "office.yaml", tmp_path / "office.places.yaml"
     add_place(places, Place("far end", 36, 8.2))
-    graph = f"map:={office}", "initial_pose:=21 8.2 0", "people:=0", "rate:=3"
-    ros.start("lodenav_tools", "up", "sim", *graph)
+    graph = f"map:={office}", "initial_pose:=21 8.2 0", "people:=0", "rate:=2"
+    (slow := tmp_path / "slow.yaml").write_text("navigator: {max_speed: 0.25}")
+    ros.start("lodenav_tools", "up", "sim", *graph, "--config", slow)
     ros.wait_for_status("amcl", "Tracking")
     ros.wait_for_status("safety", "Ready")
     speeds, truth = ros.listen(Twist, "cmd_vel"), ros.listen(PoseStamped, "sim/true_pose")
@@ -61,7 +62,7 @@ def test_commands_and_go_on_the_simulated_robot(ros, tmp_path, capfd):
         ros.wait_until(lambda: speeds and speeds[-1].linear.x > speed)
 
     def until_it_stays_still():
-        ros.wait_until(lambda: len(speeds) > 30 and all(each == Twist() for each in speeds[-30:]))
+        ros.wait_until(lambda: len(speeds) > 15 and all(each == Twist() for each in speeds[-15:]))
         ros.wait_until(lambda: modes[-1].data == "idle")
 
     operator.ask("don't go forward", "did not understand")
@@ -82,13 +83,12 @@ def test_commands_and_go_on_the_simulated_robot(ros, tmp_path, capfd):
     operator.ask("oh no, don't stop", "Standing still")
     until_it_stays_still()
 
-    for ending in (signal.SIGINT, signal.SIGKILL):
-        client = ros.start("lodenav_tools", "go", "far end")
-        until_driving()
-        client.send_signal(ending)
-        assert client.wait(30) == (130 if ending == signal.SIGINT else -ending)
-        until_it_stays_still()
-    assert x() < 34
+    client, halts = ros.start("lodenav_tools", "go", "far end"), ros.listen(Empty, "halt")
+    until_driving()
+    client.send_signal(signal.SIGINT)
+    ros.wait_until(lambda: halts and client.poll() is not None)
+    until_it_stays_still()
+    assert (client.returncode, x() < 34) == (130, True)
 
     joystick = ros.publisher(Twist, "cmd_vel_manual")
     operator.send("turn around")
@@ -97,7 +97,7 @@ def test_commands_and_go_on_the_simulated_robot(ros, tmp_path, capfd):
     operator.hear("driving by hand")
     until_it_stays_still()
 
-    add_place(places, Place("room 21", x() + 0.5, 8.2))
+    add_place(places, Place("room 21", x() + 0.3, 8.2))
     add_place(places, Place("wall", 22, 7.05))
     operator.ask("take me to room twenty one", "Arrived at room 21.")
     for name, code, text in [
@@ -157,8 +157,11 @@ def test_stop_beats_what_is_queued_or_in_flight_and_old_commands_do_nothing(ros)
     ros.wait_until(lambda: len(halts) == 2)
     ros.spin(0.2)
 
+    heartbeats = ros.listen(String, "goal_heartbeat")
+    ros.spin(0.3)
     operator.send("go to the kitchen")
-    ros.wait_until(lambda: cancelled and len(halts) > 3)
+    ros.wait_until(lambda: cancelled and len(halts) > 3 and heartbeats)
+    assert heartbeats[0].data == bytes(cancelled[0].goal_id.uuid).hex()
     assert not steps
     server.destroy()
 

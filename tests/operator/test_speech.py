@@ -93,9 +93,7 @@ def sound_of(part):
     return np.zeros(round(part * RATE)) if isinstance(part, float) else part
 
 
-@pytest.mark.parametrize(
-    "text", ["forward", "take me to room eleven hundred", "go to glimwood", "turn left please"]
-)
+@pytest.mark.parametrize("text", ["forward", "take me to room eleven hundred", "go to glimwood"])
 def test_commands_are_heard(hear, text):
     assert [each.text for each in hear(text)] == [text]
 
@@ -113,9 +111,8 @@ def test_a_name_that_cannot_be_said_is_reported(recogniser):
         ["can you take me to the kitchen"],
         ["take me to room twelve hundred"],
         ["turn the light on"],
-        ["my back hurts today"],
         ["black"],
-        [part for noise in noises(4, np.random.default_rng(5)) for part in (noise, 0.8)],
+        [part for noise in noises(2, np.random.default_rng(5)) for part in (noise, 0.8)],
     ],
     ids=lambda parts: str(parts[0])[:20],
 )

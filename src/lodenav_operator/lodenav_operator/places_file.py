@@ -13,7 +13,7 @@ import yaml
 
 from lodenav_core.errors import InputError, naming, refuse_unknown
 from lodenav_core.output import replacing
-from lodenav_core.text import detect_encoding, open_binary
+from lodenav_core.text import detect_encoding, open_binary, user_path
 from lodenav_core.yaml_file import read_versioned_yaml
 from lodenav_operator.places import Place, Places
 
@@ -52,7 +52,7 @@ class WatchedPlaces:
     """Follows a file as it is edited. While it is faulty there are no places, and a `problem`."""
 
     def __init__(self, name: str) -> None:
-        self._path = Path(name).expanduser() if name else None
+        self._path = user_path(name) if name else None
         self._seen: object = None
         self.places, self.problem = Places(), ""
         self.refresh()

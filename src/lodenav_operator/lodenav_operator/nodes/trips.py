@@ -108,6 +108,7 @@ class Trips:
         trip.handle.get_result_async().add_done_callback(
             lambda done: self._end(trip, done.result().result.reason)
         )
+        self.tick()
         if trip is not self._trip:  # the stop may have got there before the goal did
             trip.handle.cancel_goal_async()
             if trip.halted:

@@ -9,9 +9,9 @@ import threading
 import time
 from collections.abc import Callable, Iterable
 from contextlib import closing, suppress
-from pathlib import Path
 
 from lodenav_core.errors import InputError
+from lodenav_core.text import user_path
 from lodenav_operator.settings import MICROPHONE, SpeechSettings
 from lodenav_operator.speech import audio
 from lodenav_operator.speech.heard import STAMP, Heard
@@ -31,7 +31,7 @@ class Hearing:
             )
         self._settings, self._receive = settings, receive
         self.is_live = settings.audio_input == MICROPHONE
-        self._path = Path(settings.audio_input).expanduser()
+        self._path = user_path(settings.audio_input)
         if self.is_live or not self._path.exists() or self._path.is_file():
             with closing(self._open()) as frames:  # so that a mistake shows at once
                 next(frames)

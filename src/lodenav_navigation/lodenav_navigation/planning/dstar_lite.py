@@ -4,6 +4,10 @@ It searches from the goal, so that what it learned still holds as the robot move
 change it revisits only the cells whose distance to the goal has changed.
 """
 
+import math
+import mmap
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -24,13 +28,15 @@ _ROWS, _COLUMNS = (0, 0, 1, -1, 1, 1, -1, -1), (1, -1, 0, 0, 1, -1, 1, -1)
 
 
 class DStarLite:
-    def __init__(self, costs: Costs, start: Cell, goal: Cell) -> None:
+    def __init__(self, costs: Costs, start: Cell, goal: Cell, *, own_pages: bool = False) -> None:
+        """`own_pages` is a little slower, but leaves no holes in a long-lived process's heap."""
         self._padded = np.pad(costs, 1)  # the blocked border spares every check of bounds
         self.costs = self._padded[1:-1, 1:-1]
         size, self._width = self._padded.size, self._padded.shape[1]
         self._start, self._goal, self._key_shift = self._number(start), self._number(goal), 0
-        self._values = np.zeros((size, 2), np.int64)  # g and rhs
-        self._heap, self._places = np.empty((size + 1, 3), np.int64), np.zeros(size, np.int32)
+        zeros, empty = (_pages, _pages) if own_pages else (np.zeros, np.empty)
+        self._values = zeros((size, 2), np.int64)  # g and rhs
+        self._heap, self._places = empty((size + 1, 3), np.int64), zeros((size,), np.int32)
         self._heap[0] = 0
         self.expansions = 0
         _reconsider(*self._state(), np.array([self._goal]))
@@ -74,6 +80,12 @@ class DStarLite:
     def _state(self) -> tuple[Costs, Integers, Integers, Places, int, int, int, int]:
         arrays = self._padded.ravel(), self._values, self._heap, self._places
         return *arrays, self._width, self._start, self._goal, self._key_shift
+
+
+def _pages(shape: tuple[int, ...], kind: Any) -> NDArray[Any]:
+    """Zeros that take memory only where they are written, and give it all back."""
+    size = math.prod(shape) * np.dtype(kind).itemsize
+    return np.frombuffer(mmap.mmap(-1, size, access=mmap.ACCESS_COPY), kind).reshape(shape)
 
 
 @in_place

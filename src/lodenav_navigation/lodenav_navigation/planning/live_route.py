@@ -23,7 +23,7 @@ class LiveRoute:
         """Raises `InputError` if the robot cannot be at the goal."""
         self._obstacles, self._goal = obstacles, goal
         cell = open_cell(obstacles.grid, obstacles.map_costs, goal, "goal")
-        self._search = DStarLite(obstacles.map_costs, cell, cell)
+        self._search = DStarLite(obstacles.map_costs, cell, cell, own_pages=True)
         self.waypoints: Floats | None = None
         self.no_path = False
         self._cells = np.empty((0, 2), np.int64)

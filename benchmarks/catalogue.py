@@ -19,12 +19,12 @@ _FORESTS = (*_TRAINING, "sklearn")
 
 BENCHMARKS = (
     Benchmark("tracking", 4, data=("carmen",)),
-    Benchmark("recovery", 3, data=("carmen",)),
+    Benchmark("recovery", 2, data=("carmen",)),
     Benchmark("update_speed", 0.2, data=("carmen",), timing=True),
     Benchmark("replay_speed", 1.5, data=("carmen",), timing=True),
     Benchmark("idle_cpu", 0.4, modules=_ROS, timing=True),
     Benchmark("omni", 15),
-    Benchmark("omni_missions", 3),
+    Benchmark("omni_missions", 4),
     Benchmark("omni_real", 3, data=("panoramas",), modules=_TRAINING),
     Benchmark("omni_speed", 1.5, modules=("torch", *_ROS), timing=True),
     Benchmark("orientation", 0.4, data=("broad",), modules=("ahrs",)),

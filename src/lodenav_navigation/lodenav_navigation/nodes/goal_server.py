@@ -25,6 +25,7 @@ class GoalServer(ActionServer):  # type: ignore[misc]
         self.goal: Any = None  # the handle of the one under way
         self._begin = begin
         self._heartbeat: float | None = None
+        self._announced = ""  # a heartbeat may come before its goal
         node.create_subscription(String, "goal_heartbeat", self._on_heartbeat, qos.RELIABLE)
         super().__init__(
             node, Navigate, "navigate", _conclude, cancel_callback=lambda _: CancelResponse.ACCEPT
@@ -35,6 +36,7 @@ class GoalServer(ActionServer):  # type: ignore[misc]
             super().notify_execute(goal_handle, partial(_conclude, reason=reason))
         else:
             self.goal, self._heartbeat = goal_handle, None
+            self._on_heartbeat(String(data=self._announced))
 
     @property
     def withdrawal(self) -> str:
@@ -54,6 +56,8 @@ class GoalServer(ActionServer):  # type: ignore[misc]
     def _on_heartbeat(self, message: String) -> None:
         if self.goal and message.data == bytes(self.goal.goal_id.uuid).hex():
             self._heartbeat = time.monotonic()
+        else:
+            self._announced = message.data
 
 
 def _conclude(handle: Any, reason: str = "") -> Navigate.Result:

@@ -25,7 +25,7 @@ BENCHMARKS = (
     Benchmark("idle_cpu", 0.4, modules=_ROS, timing=True),
     Benchmark("omni", 15),
     Benchmark("omni_missions", 4),
-    Benchmark("omni_real", 3, data=("panoramas",), modules=_TRAINING),
+    Benchmark("omni_real", 5, data=("panoramas",), modules=_TRAINING),
     Benchmark("omni_speed", 1.5, modules=("torch", *_ROS), timing=True),
     Benchmark("orientation", 0.4, data=("broad",), modules=("ahrs",)),
     Benchmark("orientation_speed", 0.2, data=("broad",), modules=("ahrs",), timing=True),

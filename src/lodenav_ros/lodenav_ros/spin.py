@@ -6,6 +6,7 @@ import signal
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
+from itertools import takewhile
 from typing import NoReturn
 
 import rclpy
@@ -32,7 +33,7 @@ def spin(factories: Sequence[Callable[[], Node]], arguments: Sequence[str] = ())
         rclpy.init(args=list(arguments), signal_handler_options=SignalHandlerOptions.NO)
         stack.callback(rclpy.try_shutdown)
         executor, nodes = Executor(), []
-        for factory in factories:
+        for factory in takewhile(lambda _: not stop, factories):
             nodes.append(factory())
             stack.callback(nodes[-1].destroy_node)
             executor.add_node(nodes[-1])

@@ -32,7 +32,7 @@ BENCHMARKS = (
     Benchmark("morpinet", 0.5, data=("morpinet",)),
     Benchmark("morpinet_long_runs", 30, ("0.5",), data=("morpinet",), modules=_TRAINING),
     Benchmark("inertial_load", 0.6, data=("morpinet",), modules=_ROS, timing=True),
-    Benchmark("planning", 6, data=("movingai",)),
+    Benchmark("planning", 2, data=("movingai",)),
     Benchmark("planning_speed", 1, data=("movingai",), modules=("pyastar2d",), timing=True),
     Benchmark("missions", 6, data=("carmen",)),
     Benchmark("mission_speed", 1, data=("carmen",), timing=True),

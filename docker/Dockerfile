@@ -11,7 +11,7 @@ COPY --from=manifests /manifests /tmp/manifests
 # Ubuntu's archive keeps only the latest versions, so a pinned one would soon be gone.
 # hadolint ignore=DL3008
 RUN apt-get update \
-    && apt-get install --yes --no-install-recommends espeak-ng libportaudio2 python3-venv \
+    && apt-get install --yes --no-install-recommends espeak-ng libportaudio2 python3-dev python3-venv \
     && rosdep update --rosdistro jazzy \
     && rosdep install --default-yes --from-paths /tmp/manifests --ignore-src --skip-keys rviz2 \
     && rm -rf /var/lib/apt/lists/*

@@ -34,7 +34,7 @@ BENCHMARKS = (
     Benchmark("inertial_load", 0.6, data=("morpinet",), modules=_ROS, timing=True),
     Benchmark("planning", 2, data=("movingai",)),
     Benchmark("planning_speed", 1, data=("movingai",), modules=("pyastar2d",), timing=True),
-    Benchmark("missions", 6, data=("carmen",)),
+    Benchmark("missions", 4, data=("carmen",)),
     Benchmark("mission_speed", 1, data=("carmen",), timing=True),
     Benchmark("blind", 0.5),
     Benchmark("two_ended", 0.2, data=("morpinet",)),

@@ -24,15 +24,15 @@ _RATES = {"lidar_driver": "scans", "imu_driver": "IMU readings", "camera_driver"
 
 
 class StartledWheelchair(Wheelchair):
-    """On request, one scan shows a hand right in front of the scanner."""
+    """While it is wanted, scans show a hand right in front of the scanner."""
 
     wanted = False
-    shown = 0  # when that scan was taken
+    shown = 0  # when the first of them was taken
 
     def scan(self) -> Singles:
         ranges = super().scan()
         if self.wanted:
-            ranges[520:560], self.wanted, self.shown = 0.08, False, time.time_ns()
+            ranges[520:560], self.shown = 0.08, self.shown or time.time_ns()
         return ranges
 
 
@@ -72,6 +72,7 @@ def stop_delays(client: RobotClient, robot: StartledWheelchair, seconds: float) 
         if commands and commands[-1][1]:
             robot.shown, robot.wanted = 0, True
             client.require(stop, "a stop", 5)
+            robot.wanted = False
             if [moves for sent, moves in commands if sent < robot.shown][-1]:
                 delays.append((stop() - robot.shown) / 1e6)
     return np.array(delays)

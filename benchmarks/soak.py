@@ -30,6 +30,10 @@ class Odometer:
         self.seconds = self.metres = 0.0
         self._last: tuple[int, tuple[float, float]] | None = None
 
+    def __str__(self) -> str:
+        x, y = self._last[1] if self._last else (math.nan, math.nan)
+        return f"{self.seconds:.0f} s, at ({x:.2f}, {y:.2f})"
+
     def add(self, message: PoseStamped) -> None:
         link = from_messages.pose_from(message)
         place = link.transform.to_pose()[:2]
@@ -51,7 +55,10 @@ def main(minutes: float = 60, seed: float = 0) -> None:
         client.require(lambda: client.is_well("safety"), "the robot")
         client.node.create_subscription(PoseStamped, "sim/true_pose", odometer.add, EVERY_MESSAGE)
         while odometer.seconds < 60 * minutes and not dead:
+            failed = client.endings.total() - client.endings[""]
             client.drive(2)
+            if client.endings.total() - client.endings[""] > failed:
+                print(f"A goal failed at {odometer}", file=sys.stderr)
             dead = {name for name, at in client.heard.items() if time.monotonic() > at + _SILENCE}
             if odometer.seconds > 60 * minutes * _WARM_UP:
                 memory.append(resident_megabytes(graph.pid))

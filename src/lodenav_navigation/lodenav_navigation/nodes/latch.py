@@ -10,14 +10,16 @@ from std_msgs.msg import Bool
 
 from lodenav_ros import qos
 
-_TOPIC = "emergency_latched"
+# A topic each: a copy that heard itself could echo a stop and its release for ever.
+ORIGINAL, COPY = "emergency_latched", "navigator/emergency_latched"
 
 
 class SharedLatch:
-    def __init__(self, node: Node, receive: Callable[[bool], None]) -> None:
+    def __init__(self, node: Node, topic: str, receive: Callable[[bool], None]) -> None:
         self._shared = False
-        self._publisher = node.create_publisher(Bool, _TOPIC, qos.LATCHED)
-        node.create_subscription(Bool, _TOPIC, lambda m: receive(m.data), qos.LATCHED_STREAM)
+        self._publisher = node.create_publisher(Bool, topic, qos.LATCHED)
+        other = COPY if topic == ORIGINAL else ORIGINAL
+        node.create_subscription(Bool, other, lambda m: receive(m.data), qos.LATCHED)
 
     def share(self, latched: bool) -> None:
         """Only changes are sent, so a node that has just started cannot undo a stop."""

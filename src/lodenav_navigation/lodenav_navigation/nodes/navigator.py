@@ -18,7 +18,7 @@ from lodenav_core.robot import Velocity
 from lodenav_core.transform import Transform
 from lodenav_navigation.navigator import PERIOD, Navigator, Phase
 from lodenav_navigation.nodes.goal_server import GoalServer
-from lodenav_navigation.nodes.latch import SharedLatch
+from lodenav_navigation.nodes.latch import COPY, SharedLatch
 from lodenav_navigation.nodes.senses import listen_to_senses
 from lodenav_navigation.safety import POSE_FAULT, Mode
 from lodenav_navigation.settings import NavigatorSettings
@@ -53,7 +53,7 @@ class NavigatorNode(LodenavNode[NavigatorSettings]):
         self.create_subscription(String, "drive_mode", self._on_mode, qos.LATCHED)
         self.create_subscription(String, "drive_fault", self._on_fault, qos.LATCHED)
         self.create_subscription(Empty, "halt", self._on_halt, qos.RELIABLE)
-        self._latch = SharedLatch(self, lambda latched: self._latch.share(latched))
+        self._latch = SharedLatch(self, COPY, lambda latched: self._latch.share(latched))
         self.create_subscription(PoseStamped, "goal_pose", lambda m: self._begin(m), qos.RELIABLE)
         listen_to_senses(self, settings, self._navigator.add)
         listen_to_velocity(self, "cmd_vel", self._on_base_command, stamped=stamped)

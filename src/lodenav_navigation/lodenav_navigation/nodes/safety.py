@@ -12,7 +12,7 @@ from lodenav_core.robot import Velocity
 from lodenav_core.samples import Sample, Scan
 from lodenav_core.stamps import SECOND
 from lodenav_navigation.navigator import PERIOD
-from lodenav_navigation.nodes.latch import SharedLatch
+from lodenav_navigation.nodes.latch import ORIGINAL, SharedLatch
 from lodenav_navigation.nodes.senses import listen_to_senses
 from lodenav_navigation.safety import Decision, Mode, SafetyGuard
 from lodenav_navigation.settings import SafetySettings
@@ -38,7 +38,7 @@ class SafetyNode(LodenavNode[SafetySettings]):
         self._base = VelocityPublisher(self, "cmd_vel", settings.base_frame_id, stamped=stamped)
         self._mode = self.create_publisher(String, "drive_mode", qos.LATCHED)
         self._fault = self.create_publisher(String, "drive_fault", qos.LATCHED)
-        self._latch = SharedLatch(self, self._stop_if)
+        self._latch = SharedLatch(self, ORIGINAL, self._stop_if)
         self.create_subscription(Empty, "halt", self._on_halt, qos.RELIABLE)
         # Once for each kind of publisher, so that a stop from before this node began counts too.
         for profile in (qos.LATCHED_STREAM, qos.RELIABLE, qos.SENSOR):

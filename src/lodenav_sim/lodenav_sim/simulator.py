@@ -60,7 +60,8 @@ class Simulator:
         # A stream each, so that adding a sensor does not change how anybody walks.
         streams = np.random.default_rng(seed).spawn(6)
         base, imu, self._scan_rng, self._sonar_rng, crowd, camera = streams
-        self.camera = scenario.lighting and MirrorCamera(self.world, scenario.lighting, camera)
+        lighting = scenario.lighting
+        self.camera = MirrorCamera(self.world, lighting, camera) if lighting else None
         self.base, self._imu = Base(base), sensors.SimulatedImu(imu)
         self.people = [people.Person(place, crowd.spawn(1)[0]) for place in scenario.people]
         self._open, self._touching = list(scenario.barriers), False

@@ -30,7 +30,8 @@ CLOCK = "rosgraph_msgs/msg/Clock"
 # A recording must never drive a robot that happens to share the network.
 _COMMAND_TYPES = re.compile(r"/(Twist(Stamped)?|Joy|JointTrajectory|AckermannDrive(Stamped)?)$")
 _COMMAND_TOPICS = re.compile(
-    r"cmd|command|goal|stop|(^|/)(halt|say|drive_mode|drive_fault|rosout|parameter_events)$"
+    r"cmd|command|goal|stop"
+    r"|(^|/)(halt|say|drive_mode|drive_fault|emergency_latched|rosout|parameter_events)$"
 )
 # The recorded localizer would fight the live one.
 _LOCALIZER_TOPICS = re.compile(

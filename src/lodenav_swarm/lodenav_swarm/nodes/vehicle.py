@@ -7,6 +7,7 @@ from typing import Any
 from geometry_msgs.msg import PoseStamped
 from lodenav_interfaces.msg import BeaconPackets, FlyerCommand, FlyerReport, FlyerState
 from nav_msgs.msg import Odometry
+from rclpy.duration import Duration
 from sensor_msgs.msg import BatteryState, Imu
 from std_msgs.msg import Bool
 
@@ -65,6 +66,8 @@ class VehicleNode(LodenavNode[VehicleSettings]):
     def destroy_node(self) -> None:
         self._pilot.vehicle.land("its node has stopped")
         self._control(self.now())
+        # A message that is still on its way is lost with its publisher.
+        self._states.wait_for_all_acked(Duration(seconds=0.3))
         super().destroy_node()
 
     def _on_command(self, message: Any) -> None:

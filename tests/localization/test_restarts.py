@@ -107,7 +107,9 @@ def test_over_dds_the_node_doubts_its_start_and_outlives_the_map_server(ros, tmp
 
     ros.wait_for_status("amcl", "Waiting for a scan")
     until(lambda: localized and localized[-1].data and poses and is_sure(poses[-1]))
-    server.kill()
+    ros.wait_until(lambda: maps)
+    server.terminate()
+    server.wait(30)
     ros.start_node("lodenav_localization.nodes.map_server", **serve)
     ros.wait_until(lambda: len(maps) == 2)
     poses_so_far = len(poses)

@@ -83,10 +83,13 @@ def test_commands_and_go_on_the_simulated_robot(ros, tmp_path, capfd):
     operator.ask("oh no, don't stop", "Standing still")
     until_it_stays_still()
 
-    client, halts = ros.start("lodenav_tools", "go", "far end"), ros.listen(Empty, "halt")
+    client = ros.start("lodenav_tools", "go", "far end")
     until_driving()
+    ros.wait_for_status("navigator", "Driving")
     client.send_signal(signal.SIGINT)
-    ros.wait_until(lambda: halts and client.poll() is not None)
+    # Not by the message itself, which a busy listener misses once its sender has gone.
+    ros.wait_for_status("navigator", "Stopped: halted")
+    ros.wait_until(lambda: client.poll() is not None)
     until_it_stays_still()
     assert (client.returncode, x() < 34) == (130, True)
 

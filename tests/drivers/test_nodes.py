@@ -71,7 +71,7 @@ def test_the_wheelchair_drives_to_a_goal_on_its_real_drivers(ros, tmp_path):
 
         goal = build.pose_stamped(0, "map", Transform.from_pose(GOAL))
         ros.publisher(PoseStamped, "goal_pose").publish(goal)
-        ros.wait_until(lambda: ros.status("navigator").message == "Arrived", 200)
+        ros.wait_until(lambda: ros.says("navigator", "Arrived"), 200)
         assert math.dist(robot.simulator.pose[:2], GOAL[:2]) < 0.25
         assert robot.simulator.collisions == 0
         ros.wait_for_status("place_recognition", "Recognising places")

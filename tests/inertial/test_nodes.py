@@ -38,6 +38,7 @@ def test_a_played_log_gives_the_poses_and_orientations_of_replay(ros, data, tmp_
     player = ros.start("lodenav_tools", "play", log, "--rate=2", "--wait-for=imu/data_raw")
     ros.wait_until(lambda: player.poll() is not None)
     ros.wait_for_status("dead_reckoning", "Stopped")
+    ros.catch_up()
 
     links = list(map(from_messages.pose_from, odometry))
     assert [link.stamp for link in links] == path.stamps.tolist()
@@ -79,4 +80,4 @@ def test_the_filter_under_imu_filter_madgwicks_parameters(ros):
     facing_north = (FIELD[1], 0.0, FIELD[2])
     send_until(lambda: out[-1].orientation.z > 0.5, facing_north)
     assert out[-1].orientation.z == pytest.approx(math.sqrt(0.5), abs=0.02)
-    send_until(lambda: "in g" in ros.status("imu_filter").message, accel=(0.0, 0.0, G / 9.8))
+    send_until(lambda: ros.says("imu_filter", "in g"), accel=(0.0, 0.0, G / 9.8))

@@ -30,6 +30,7 @@ def test_each_fix_brings_the_path_of_replay(ros, tmp_path, capsys):
     player = ros.start("lodenav_tools", "play", log, "--rate=3", "--wait-for=imu/data_raw")
     ros.wait_until(lambda: player.poll() is not None and paths)
     ros.wait_for_status("dead_reckoning", "Stopped")
+    ros.catch_up()
 
     last = from_messages.pose_from(odometry[-1])
     x, y, _ = Pose(5, 1, 2) @ last.transform.to_pose() @ Pose(0.2, 0.1)
@@ -50,5 +51,5 @@ def test_each_fix_brings_the_path_of_replay(ros, tmp_path, capsys):
     poses.publish(build.pose_with_covariance(last.stamp, "odom", Pose(), None))
     ros.wait_for_status("reconstruction", "in the frame 'odom', not 'map'")
     ros.call(Empty, "clear_fixes")
-    values = ros.wait_for_status("reconstruction", "Running").values
-    assert {each.key: each.value for each in values}["fixes"] == "0"
+    ros.wait_for_status("reconstruction", "Running")
+    assert ros.figures("reconstruction")["fixes"] == "0"

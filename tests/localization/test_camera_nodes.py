@@ -42,6 +42,7 @@ def test_the_nodes_agree_with_replay(ros, tmp_path, capsys):
     graph = ros.start("lodenav_tools", "up", "replay", *arguments)
     ros.wait_until(lambda: graph.poll() is not None, 120)
     assert graph.returncode == 0, graph.output()
+    ros.catch_up()
 
     places, fused = replayed(tmp_path / "o/place"), replayed(tmp_path / "o/mcl")
     assert len(matches) > len(places) / 2  # images are best effort

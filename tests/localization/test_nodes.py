@@ -53,6 +53,7 @@ def test_a_played_log_gives_the_poses_and_transforms_of_replay(ros, data, tmp_pa
     )
     ros.wait_until(lambda: player.poll() is not None)
     assert player.returncode == 0
+    ros.catch_up()
 
     scans = sum(stamp <= min(offline) + 90 * SECOND for stamp in offline)
     assert 0.95 * scans <= len(poses) <= scans  # scans are best effort
@@ -93,7 +94,7 @@ def test_a_session_as_an_operator_would_run_it(ros):
             ros.spin(0.05)
 
     def until_it_says(text):
-        tick(lambda: (status := ros.status("amcl")) and text in status.message)
+        tick(lambda: ros.says("amcl", text))
 
     until_it_says("Waiting for a map")
     assert "no effect in Lodenav: alpha1" in process.output()

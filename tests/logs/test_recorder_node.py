@@ -10,13 +10,8 @@ from lodenav_logs import open_log
 RECORDER = "lodenav_logs.nodes.recorder"
 
 
-def figures(ros):
-    status = ros.status("recorder")
-    return {each.key: each.value for each in status.values} if status else {}
-
-
 def wait_for_messages(ros, count):
-    ros.wait_until(lambda: int(figures(ros).get("messages", 0)) >= count)
+    ros.wait_until(lambda: int(ros.figures("recorder").get("messages", 0)) >= count)
 
 
 def test_it_records_latched_late_and_lossy_topics_by_simulated_time(ros, tmp_path):

@@ -136,7 +136,7 @@ def test_stop_beats_what_is_queued_or_in_flight_and_old_commands_do_nothing(ros)
         ros.node, Navigate, "navigate", print, handle_accepted_callback=id, **callbacks
     )
     operator = Operator(ros)
-    ros.wait_until(lambda: ros.status("operator_commands"))
+    ros.wait_for_status("operator_commands")
 
     def while_frozen(seconds, *texts):
         node.send_signal(signal.SIGSTOP)

@@ -13,7 +13,7 @@ NODE = textwrap.dedent("""
 
     class Idle(LodenavNode):
         def health(self):
-            return Health("ok", str(self.now()), {"handled": len(handled)})
+            return Health("ok", f"at {self.now()} ns", {"handled": len(handled)})
 
     run_node(lambda: Idle("idle", Settings()))
 """)
@@ -33,6 +33,6 @@ def test_a_fast_clock_is_followed_without_handling_each_message(ros, tmp_path, m
         if tick % 10 == 0:
             ros.spin(0.002)
     ros.wait_until(
-        lambda: clock.publish(Clock(clock=build.time(77))) or ros.status("idle").message == "77"
+        lambda: clock.publish(Clock(clock=build.time(77))) or ros.says("idle", "at 77 ns")
     )
-    assert 1 < int(ros.status("idle").values[0].value) < 600
+    assert 1 < int(ros.figures("idle")["handled"]) < 600

@@ -14,13 +14,19 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 class Probe:
     def __init__(self, folder):
         self._folder = folder
-        self._processes = []
+        self._processes, self._received = [], []
         self._context = rclpy.Context()
         rclpy.init(context=self._context)
         self.node = rclpy.create_node("probe", context=self._context)
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self.node)
-        self._diagnostics = self.listen(DiagnosticArray, "/diagnostics")
+        self._statuses = {}
+        self.node.create_subscription(
+            DiagnosticArray,
+            "/diagnostics",
+            lambda array: self._statuses.update({each.name: each for each in array.status}),
+            _qos(latched=False),
+        )
 
     def start(self, module, *arguments):
         output = self._folder / f"process{len(self._processes)}.txt"
@@ -36,7 +42,7 @@ class Probe:
         return self.start(module, "--ros-args", *(part for pair in pairs for part in pair))
 
     def listen(self, kind, topic, *, latched=False):
-        received = []
+        self._received.append(received := [])
         self.node.create_subscription(kind, topic, received.append, _qos(latched))
         return received
 
@@ -55,19 +61,30 @@ class Probe:
         self.wait_until(future.done)
         return future.result()
 
-    def status(self, name):
-        found = [each for array in self._diagnostics for each in array.status if each.name == name]
-        return found[-1] if found else None
+    def says(self, name, text=""):
+        """False until a status has come, which may be long after the node's other messages."""
+        return name in self._statuses and text in self._statuses[name].message
 
-    def wait_for_status(self, name, text):
-        self.wait_until(lambda: (status := self.status(name)) and text in status.message)
-        return self.status(name)
+    def figures(self, name):
+        values = self._statuses[name].values if name in self._statuses else []
+        return {each.key: each.value for each in values}
+
+    def wait_for_status(self, name, text=""):
+        self.wait_until(lambda: self.says(name, text), what=f"{name}: {text}")
+        return self._statuses[name]
 
     def wait_until(self, condition, seconds=60, what=""):
         deadline = time.monotonic() + seconds
         while not condition():
             assert time.monotonic() < deadline, [what, *(p.output() for p in self._processes)]
             self._executor.spin_once(timeout_sec=0.02)
+
+    def catch_up(self):
+        """Topics take turns, so a status can overtake a long queue of what came before it."""
+        before = -1
+        while (count := sum(map(len, self._received))) != before:
+            before = count
+            self.spin(0.3)
 
     def spin(self, seconds):
         end = time.monotonic() + seconds

@@ -64,9 +64,7 @@ def test_a_mission_with_a_late_joiner_a_goal_from_rviz_and_a_base_that_dies(
 
     joiner.send_signal(signal.SIGINT)
     ros.wait_until(lambda: states[-1].state == State.LANDED)
-    ros.wait_until(
-        lambda: {"silent", "landed"} & {v.key for v in ros.status("base_station").values}
-    )
+    ros.wait_until(lambda: {"silent", "landed"} & ros.figures("base_station").keys())
     base.kill()
     ros.wait_for_status("vehicle_3/vehicle", "Holding")
     ros.wait_for_status("vehicle_3/vehicle", "Landed, because the base is silent")

@@ -119,6 +119,17 @@ def test_goals_feedback_cancel_preemption_and_the_emergency_stop(ros):
     client.destroy()
 
 
+def test_the_navigator_copies_the_latch_and_cannot_hear_its_own_copy(ros):
+    ros.start_node("lodenav_navigation.nodes.navigator")
+    copies = ros.listen(Bool, "navigator/emergency_latched", latched=True)
+    original = ros.publisher(Bool, "emergency_latched", latched=True)
+    for latched in (True, False):
+        original.publish(Bool(data=latched))
+        ros.wait_until(lambda: copies and copies[-1].data == latched)  # noqa: B023
+    assert ros.node.count_subscribers("/navigator/emergency_latched") == 1  # only this test
+    assert [each.data for each in copies] == [True, False]
+
+
 def test_the_robot_stops_for_a_dead_node_and_goes_on_once_it_is_back(ros, tmp_path):
     plans = {plan.kind.name: plan for plan in GRAPHS["sim"].plan(CORRIDOR)}
     plans["navigator"].parameters["patience"] = 3.0
@@ -150,10 +161,13 @@ def test_the_robot_stops_for_a_dead_node_and_goes_on_once_it_is_back(ros, tmp_pa
         )
         ros.call(SetParameters, "simulator/set_parameters", request)
 
+    def is_driving():
+        return events and events[-1][1] > 0.3
+
     def seconds_to_stop(kill):
-        ros.wait_for_status("navigator", "")
+        ros.wait_for_status("navigator")
         goals = ros.publisher(PoseStamped, "goal_pose")
-        ros.wait_until(lambda: goals.publish(place(36)) or ros.spin(1) or events[-1][1] > 0.3)
+        ros.wait_until(lambda: goals.publish(place(36)) or ros.spin(1) or is_driving())
         kill()
         killed = now()
         ros.wait_until(lambda: now() > killed + 2 * SECOND)

@@ -114,6 +114,17 @@ def test_wrong_units_stop_a_replay_and_gaps_are_reported(capsys, estimator):
     assert any("1 gap(s), 2.01 s" in text for text in succeed(capsys, *replay)["warnings"])
 
 
+def test_a_run_has_the_logs_warnings_but_not_those_of_another_estimator(capsys):
+    samples = turning(np.arange(0, 20, 0.01), lambda t: 8 * np.sin(t) ** 2)[0]  # no car turns so
+    log = Path(write_csv("imu.csv", samples))
+    log.write_text(log.read_text() + "20.0,0,0")
+    replay = "replay", log, "--estimator", "inertial,vqf", "--model", "morpinet-car"
+    top = succeed(capsys, *replay, "--out", "o")
+    first, second = (top["estimators"][name]["warnings"] for name in ("inertial", "vqf"))
+    assert [str(log) in text for text in second] == [True]
+    assert set(second) < set(first) == set(top["warnings"])
+
+
 def test_husky_replays_with_every_imu_estimator(data, capsys):
     names = "madgwick,vqf,ins,morpi-a,morpi-g,dnet,inertial"
     bag = ["replay", data / "bags/husky.bag", "--model", "morpinet-car"]

@@ -1,7 +1,7 @@
 """`lodenav replay`, from checked arguments to a finished folder."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -82,12 +82,16 @@ def replay(arguments: Arguments, out: Path, *, overwrite: bool) -> tuple[list[Ru
         events = read_events(Path(arguments.events)) if arguments.events else None
         context = run_folder.Context(asdict(arguments), inputs.grid, reference, warnings, events)
         ours = (*run_folder.ENTRIES, *ESTIMATORS)
-        with output_folder(out, overwrite=overwrite, ours=ours) as folder:
+        with (
+            output_folder(out, overwrite=overwrite, ours=ours) as folder,
+            # A log tells of its damage only once, but that concerns every later run too.
+            collected_warnings(warnings, "lodenav_logs") as common,
+        ):
+            several, shared = len(estimators) > 1, replace(context, warnings=common)
             results = [
-                _run(folder / name if len(estimators) > 1 else folder, name, each, log, context)
+                _run(folder / name if several else folder, name, each, log, shared)
                 for name, each in estimators.items()
             ]
-            several = len(results) > 1
             top = (
                 run_folder.write_comparison(folder, results, context) if several else results[0][1]
             )
@@ -97,8 +101,9 @@ def replay(arguments: Arguments, out: Path, *, overwrite: bool) -> tuple[list[Ru
 def _run(
     folder: Path, name: str, estimator: Estimator, log: Log, context: run_folder.Context
 ) -> tuple[Run, dict[str, Any]]:
-    with progress(name) as show:
-        return run_folder.write_run(folder, name, estimator, context, lambda: show(log.progress))
+    with progress(name) as show, collected_warnings(context.warnings) as warnings:
+        own = replace(context, warnings=warnings)
+        return run_folder.write_run(folder, name, estimator, own, lambda: show(log.progress))
 
 
 def _check_estimators(arguments: Arguments, sections: dict[str, Settings]) -> None:

@@ -4,7 +4,6 @@
 """
 
 import itertools
-import os
 import subprocess
 import sys
 import tempfile
@@ -22,11 +21,12 @@ from sensor_msgs.msg import Imu, LaserScan, MagneticField
 
 from lodenav_core.from_messages import stamp_from
 from lodenav_core.transform import GRAVITY
+from lodenav_ros.isolation import keep_dds_private
 from lodenav_tools.emulators.cables import Cable, SerialCable, TcpCable
 from lodenav_tools.emulators.imus import Bno055Emulator, CsvImuEmulator, Motion, WitMotionEmulator
 from lodenav_tools.emulators.rangers import HokuyoEmulator
 from markdown_table import print_figures
-from processes import LOOPBACK, loads, resident_megabytes, running
+from processes import loads, resident_megabytes, running
 
 CYCLE = 1000  # each reading carries its number, which starts again here
 STEP = 0.02
@@ -62,7 +62,7 @@ class Tally:
 
 
 def main(seconds: float = 600) -> None:
-    os.environ.update(LOOPBACK)
+    keep_dds_private()
     rclpy.init()
     node, executor = rclpy.create_node("listener"), EventsExecutor()
     runs: list[tuple[str, subprocess.Popen[bytes], Tally]] = []

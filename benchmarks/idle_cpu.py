@@ -3,23 +3,23 @@
 ./run python benchmarks/idle_cpu.py
 """
 
-import os
 import sys
 import time
 
 import rclpy
 from rosgraph_msgs.msg import Clock
 
+from lodenav_ros.isolation import keep_dds_private
 from lodenav_ros.messages import build
 from markdown_table import print_figures
-from processes import LOOPBACK, loads, running
+from processes import loads, running
 
 SIMULATED = ("--ros-args", "-p", "use_sim_time:=true")
 SECONDS = 10
 
 
 def main() -> None:
-    os.environ.update(LOOPBACK)
+    keep_dds_private()
     rclpy.init()
     clock = rclpy.create_node("clock").create_publisher(Clock, "/clock", 1)
 

@@ -8,8 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-_DOMAIN = 215 + os.getpid() % 17  # so that two benchmarks seldom hear each other
-LOOPBACK = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_DOMAIN_ID": str(_DOMAIN)}
+from lodenav_ros.isolation import keep_dds_private
 
 
 @contextmanager
@@ -17,7 +16,8 @@ def running(module: str, *arguments: object) -> Iterator["subprocess.Popen[bytes
     """`module` may be one in this folder, as the peers are."""
     command = [sys.executable, "-m", module, *map(str, arguments)]
     folders = filter(None, [os.environ.get("PYTHONPATH"), str(Path(__file__).parent)])
-    environment = os.environ | LOOPBACK | {"PYTHONPATH": os.pathsep.join(folders)}
+    keep_dds_private()
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(folders)}
     with subprocess.Popen(
         command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
     ) as process:
@@ -30,7 +30,8 @@ def running(module: str, *arguments: object) -> Iterator["subprocess.Popen[bytes
 def run_lodenav(*arguments: object) -> None:
     """Its messages are shown only if it fails."""
     command = [sys.executable, "-m", "lodenav_tools", *map(str, arguments)]
-    environment = os.environ | LOOPBACK | {"OMP_NUM_THREADS": "1"}
+    keep_dds_private()
+    environment = os.environ | {"OMP_NUM_THREADS": "1"}
     result = subprocess.run(command, env=environment, capture_output=True, text=True)
     if result.returncode:
         raise RuntimeError(f"lodenav {arguments[0]} failed:\n{result.stderr[-2000:]}")

@@ -1,6 +1,5 @@
 """A ROS client that sends a robot from goal to goal, and hears what each node says of itself."""
 
-import os
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -18,8 +17,8 @@ from rclpy.signals import SignalHandlerOptions
 
 from lodenav_core import Pose, Transform
 from lodenav_core.pose import Floats
+from lodenav_ros.isolation import keep_dds_private
 from lodenav_ros.messages import build
-from processes import LOOPBACK
 
 EVERY_MESSAGE = QoSProfile(depth=500, reliability=ReliabilityPolicy.BEST_EFFORT)
 
@@ -91,7 +90,7 @@ class RobotClient:
 
 @contextmanager
 def robot_client(places: Floats, seed: int = 0) -> Iterator[RobotClient]:
-    os.environ.update(LOOPBACK)
+    keep_dds_private()
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     client = RobotClient(places, seed)
     try:

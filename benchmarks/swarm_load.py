@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from lodenav_core.stamps import SECOND
+from lodenav_ros.isolation import keep_dds_private
 from lodenav_sim.flyer_settings import FlightSettings
 from lodenav_sim.flyers import Airspace, find_plan
 from lodenav_swarm import BaseStation, load_plan
@@ -19,7 +20,7 @@ from lodenav_tools.swarm.batch import run_trials
 from lodenav_tools.swarm.fleet import Fleet
 from lodenav_tools.swarm.trial import Setup
 from markdown_table import print_figures
-from processes import LOOPBACK, loads, resident_megabytes, running
+from processes import loads, resident_megabytes, running
 
 _VEHICLES, _MEASURED_SECONDS = 100, 60
 
@@ -57,7 +58,7 @@ def an_hour(arena: Setup, strategy: str) -> list[str]:
 
 def base_load(arena: Setup) -> list[str]:
     """The real node guides simulated vehicles over DDS, each reporting once a second."""
-    os.environ.update(LOOPBACK)
+    keep_dds_private()
     import rclpy
     from lodenav_interfaces.msg import FlyerCommand, FlyerReport
     from rclpy.experimental import EventsExecutor as Executor

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from geometry_msgs.msg import PoseArray, PoseWithCovarianceStamped
 from lodenav_interfaces.msg import PlaceMatch
-from nav_msgs.msg import OccupancyGrid
 from sensor_msgs.msg import LaserScan, Range
 from std_msgs.msg import Bool
 from std_srvs.srv import Empty
@@ -23,6 +22,7 @@ from lodenav_localization.scan_localizer import ScanLocalizer
 from lodenav_localization.settings import LocalizerSettings
 from lodenav_localization.warm_up import warm_up
 from lodenav_ros import qos
+from lodenav_ros.maps import listen_to_map
 from lodenav_ros.messages import build
 from lodenav_ros.node import Health, LodenavNode
 from lodenav_ros.spin import run_node
@@ -57,7 +57,7 @@ class LocalizerNode(LodenavNode[LocalizerSettings]):
         self.create_steady_timer(0.1, self._publish_localized)
         self._offer("reinitialize_global_localization", self._localizer.forget_pose)
         self._offer("request_nomotion_update", self._localizer.request_correction)
-        self.create_subscription(OccupancyGrid, settings.map_topic, self._on_map, qos.LATCHED)
+        listen_to_map(self, settings.map_topic, self._on_map, self._require_global_frame)
         self.create_subscription(
             PoseWithCovarianceStamped, "initialpose", self._on_initial_pose, qos.RELIABLE
         )
@@ -92,18 +92,11 @@ class LocalizerNode(LodenavNode[LocalizerSettings]):
 
         self.create_service(Empty, name, serve)
 
-    def _on_map(self, message: OccupancyGrid) -> None:
-        if self._grid and self.settings.first_map_only:
-            return
-        try:
-            self._require_global_frame(message)
-            grid = from_messages.map_from(message)
-            # A restarted map server sends its map again, and preparing a large one holds up poses.
-            if not (self._grid and _is_same_map(grid, self._grid)):
-                self._localizer.set_map(grid)
-                self._grid = grid
-        except InputError as error:
-            self.get_logger().error(f"The map was refused: {error}")
+    def _on_map(self, grid: GridMap) -> None:
+        # A restarted map server sends its map again, and preparing a large one holds up poses.
+        if not (self._grid and (self.settings.first_map_only or _is_same_map(grid, self._grid))):
+            self._localizer.set_map(grid)
+            self._grid = grid
 
     def _on_initial_pose(self, message: PoseWithCovarianceStamped) -> None:
         covariance = from_messages.covariance_from(message)

@@ -100,6 +100,15 @@ def test_a_goal_sealed_off_on_the_way_gives_no_path_and_a_stop():
     assert np.ptp(truth.poses[-150:], axis=0).max() < 1e-3
 
 
+@pytest.mark.parametrize("recoveries", [4, 0])
+def test_someone_wedged_between_the_robot_and_a_door_is_let_out(recoveries):
+    start = Pose(7.45, 6.47, 1.06)
+    scenario = Scenario(OFFICE, start, Pose(10, 8.2, 0), ((start @ Pose(0.58, -0.36))[:2],))
+    drive = SensingDrive(scenario, 0, NavigatorSettings(max_recoveries=recoveries))
+    failure = "" if recoveries else "no path leads to the goal"
+    assert outcome(drive) == (not failure, 0, failure)
+
+
 def test_recovery_is_bounded_when_the_robot_cannot_move():
     drive = SensingDrive(Scenario(OFFICE, Pose(21, 8.2, 0), Pose(28, 8.2, 0)), 0)
     drive.simulator.command = lambda _: None

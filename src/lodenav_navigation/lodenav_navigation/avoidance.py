@@ -18,6 +18,7 @@ _FORESIGHT_SECONDS = 1.0
 _EDGING_TURN = 0.3
 _EDGING = [Velocity(v, w) for v in (0.1, -0.1) for w in (0, 0.1, -0.1, _EDGING_TURN, -_EDGING_TURN)]
 _WINDOW_SECONDS = 0.6
+_ROOM_TO_PASS = 0.6
 
 
 def free_heading(
@@ -79,16 +80,23 @@ def choose_velocity(
     for _, velocity in sorted(choices):
         if can_brake(points, velocity, settings):
             return velocity
-    return _make_room(points, settings) if abs(wish.turn) > _EDGING_TURN else Velocity()
+    return _edge_away(points, points, settings) if abs(wish.turn) > _EDGING_TURN else Velocity()
 
 
-def _make_room(points: Floats, settings: NavigatorSettings) -> Velocity:
-    """Too close to something to turn: edge forwards or back to where there is more room."""
+def give_way(points: Floats, strangers: Floats, settings: NavigatorSettings) -> Velocity:
+    """What blocks the only way may be someone who is hemmed in by the robot itself."""
+    if least_gap(strangers, settings.footprint.core) > _ROOM_TO_PASS:
+        return Velocity()
+    return _edge_away(points, strangers, settings)
+
+
+def _edge_away(points: Floats, crowding: Floats, settings: NavigatorSettings) -> Velocity:
+    """Forwards or back, to where `crowding` is further off, without touching `points`."""
     shape, best = settings.footprint.core, Velocity()
-    most = float(np.hypot(*points).min(initial=np.inf))
+    most = float(np.hypot(*crowding).min(initial=np.inf))
     for velocity in _EDGING:
         x, y, _ = velocity.over(2.0)
-        room = float(np.hypot(points[0] - x, points[1] - y).min(initial=np.inf))
+        room = float(np.hypot(crowding[0] - x, crowding[1] - y).min(initial=np.inf))
         if room > most and free_time(points, shape, *velocity, 1.5, settings.margin / 2) == 1.5:
             best, most = velocity, room
     return best

@@ -24,6 +24,7 @@ PERIOD = 0.05
 _SCAN_LIFE = SECOND
 _TIME_FACTOR, _TIME_ALLOWANCE = 6.0, 120.0  # against the longest route's time at full speed
 _TURNING_SECONDS = 15.0
+_GIVE_WAY_SECONDS = 2.0
 
 
 class Phase(StrEnum):
@@ -128,13 +129,24 @@ class Navigator:
             return self._wait(trip, seconds, "waiting for a pose", "the robot is not localized")
         trip.route.update(self.pose, seconds)
         if trip.route.no_path:
-            return self._wait(trip, seconds, "no path; waiting", "no path leads to the goal")
+            return self._await_path(trip, self.pose, stamp, seconds)
         if trip.route.waypoints is None:
             return Velocity()
         trip.seconds, trip.waited = trip.seconds + seconds, max(trip.waited - seconds / 2, 0)
         points, strangers = self._points(self.pose, stamp)
         wish = self._wish(trip, self.pose, points, strangers, stamp, seconds)
         return avoidance.choose_velocity(points, wish, self._smoother.velocity, self.settings)
+
+    def _await_path(self, trip: _Trip, pose: Pose, stamp: int, seconds: float) -> Velocity:
+        self._wait(trip, seconds, "no path; waiting", "no path leads to the goal")
+        settings = self.settings
+        if not (self._trip and settings.max_recoveries and trip.waited > _GIVE_WAY_SECONDS):
+            return Velocity()
+        points, strangers = self._points(pose, stamp)
+        wish = avoidance.give_way(points, strangers, settings)
+        if wish.speed:
+            self.activity = "no path; giving way"
+        return avoidance.choose_velocity(points, wish, self._smoother.velocity, settings)
 
     def _wait(self, trip: _Trip, seconds: float, activity: str, failure: str) -> Velocity:
         trip.waited, self.activity = trip.waited + seconds, activity

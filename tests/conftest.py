@@ -1,4 +1,5 @@
 import os
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -46,3 +47,15 @@ def ros(tmp_path, monkeypatch):
     monkeypatch.setenv("ROS_LOG_DIR", str(tmp_path))
     with Probe(tmp_path) as probe:
         yield probe
+
+
+@pytest.fixture
+def without_shared_memory(ros, monkeypatch):
+    """For tests that go on after killing a node, which can leave Fast DDS's shared ports deaf."""
+    from rclpy.utilities import get_rmw_implementation_identifier
+
+    if "fastrtps" not in get_rmw_implementation_identifier():
+        return  # another DDS would ignore the profile, and so leave loopback
+    profile = Path(__file__).parents[1] / "config/dds_loopback.xml"
+    monkeypatch.setenv("FASTRTPS_DEFAULT_PROFILES_FILE", str(profile))
+    monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "SYSTEM_DEFAULT")

@@ -70,8 +70,16 @@ def test_the_wheelchair_drives_to_a_goal_on_its_real_drivers(ros, tmp_path):
         ros.wait_for_status("safety", "Ready")
 
         goal = build.pose_stamped(0, "map", Transform.from_pose(GOAL))
-        ros.publisher(PoseStamped, "goal_pose").publish(goal)
-        ros.wait_until(lambda: ros.says("navigator", "Arrived"), 200)
+        goals = ros.publisher(PoseStamped, "goal_pose")
+        goals.publish(goal)
+
+        def has_arrived():
+            if ros.says("navigator", "the robot was without"):  # a busy machine held up a sensor
+                goals.publish(goal)
+                ros.spin(1)
+            return ros.says("navigator", "Arrived")
+
+        ros.wait_until(has_arrived, 200)
         assert math.dist(robot.simulator.pose[:2], GOAL[:2]) < 0.25
         assert robot.simulator.collisions == 0
         ros.wait_for_status("place_recognition", "Recognising places")

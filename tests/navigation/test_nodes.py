@@ -130,6 +130,7 @@ def test_the_navigator_copies_the_latch_and_cannot_hear_its_own_copy(ros):
     assert [each.data for each in copies] == [True, False]
 
 
+@pytest.mark.usefixtures("without_shared_memory")
 def test_the_robot_stops_for_a_dead_node_and_goes_on_once_it_is_back(ros, tmp_path):
     plans = {plan.kind.name: plan for plan in GRAPHS["sim"].plan(CORRIDOR)}
     plans["navigator"].parameters["patience"] = 3.0

@@ -76,7 +76,7 @@ class Probe:
     def wait_until(self, condition, seconds=60, what=""):
         deadline = time.monotonic() + seconds
         while not condition():
-            assert time.monotonic() < deadline, [what, *(p.output() for p in self._processes)]
+            assert time.monotonic() < deadline, self._story(what)
             self._executor.spin_once(timeout_sec=0.02)
 
     def catch_up(self):
@@ -89,6 +89,10 @@ class Probe:
     def spin(self, seconds):
         end = time.monotonic() + seconds
         self.wait_until(lambda: time.monotonic() > end, seconds + 10)
+
+    def _story(self, what):
+        ends = ("".join(each.output().splitlines(True)[-40:]) for each in self._processes)
+        return "\n".join([f"Gave up waiting for {what or 'it'}. The processes said:", *ends])
 
     def __enter__(self):
         return self

@@ -26,6 +26,7 @@ def test_a_report_survives_the_wire_in_under_64_bytes():
     assert len(data) < 64
 
 
+@pytest.mark.usefixtures("without_shared_memory")
 def test_a_mission_with_a_late_joiner_a_goal_from_rviz_and_a_base_that_dies(
     ros, two_rooms_file, tmp_path
 ):

@@ -3,6 +3,7 @@
 ./run python benchmarks/speech.py [tuning|test] [EVERY_NTH_SENTENCE]
 """
 
+import itertools
 import sys
 import time
 from collections import Counter, defaultdict
@@ -15,8 +16,8 @@ from pocketsphinx import Endpointer
 
 from lodenav_core.errors import InputError
 from lodenav_core.pose import Floats
-from lodenav_operator import Place, Places, replies
-from lodenav_operator.sentences import Move, says_stop, understand
+from lodenav_operator import Places, replies
+from lodenav_operator.sentences import YES, Move, Order, says_stop, says_yes, understand
 from lodenav_operator.speech.audio import FRAME, FRAME_SECONDS
 from lodenav_operator.speech.decoders import create_decoder, decode, set_grammar
 from lodenav_operator.speech.grammar import END, START
@@ -27,13 +28,16 @@ from markdown_table import print_figures
 from speech_corpus import RATE, TEST, TUNING, Part, hiss, in_a_room, listed, noises, pcm, synthesise
 
 _BEFORE, _AFTER = 0.6, 0.9  # seconds without speech
+_TO_ANSWER = 0.6
 _ROBOT = "espeak-ng en"
+_HEARERS = {"asking": "Lodenav", "at once": "With `confirm: false`", "bare": "Bare grammar"}
 _ROWS = {
-    "commands right": "Commands understood",
+    "commands right": "Commands obeyed",
     "commands wrong": "Commands taken for another motion",
     "near_misses wrong": "Near misses that moved the robot",
     "talk wrong": "Other talk that moved the robot",
     "noise wrong": "Noises that moved the robot",
+    "refusals yes": 'Other answers taken for "yes"',
     "stops stop": '"Stop" or "halt" heard, alone or in a sentence',
     "over stop": "The same, over the robot's own voice at 15 dB less",
     "drowned stop": "The same, at only 6 dB less",
@@ -92,6 +96,7 @@ class Tally:
         wrong = any(meant != wanted for meant, _ in motions)
         self.counts.update({kind: 1, f"{kind} right": bool(right), f"{kind} wrong": wrong})
         self.counts[f"{kind} stop"] += bool(stops)
+        self.counts[f"{kind} yes"] += any(says_yes(said) for said, _ in heard)
         self.delays["commands"] += [at - end for at in right]
         if kind == "stops" and text in ("stop", "halt"):
             self.delays["stop"] += [at - end for at in stops[:1]]
@@ -101,7 +106,36 @@ class Tally:
         return f"{self.counts[row]} of {total}" if total else ""
 
 
-def _meaning(text: str, places: Places) -> Move | Place | None:
+@dataclass
+class Room:
+    name: str
+    decibels: float  # by which its noise is below speech
+    rng: np.random.Generator
+
+    def hear(self, dry: Floats, before: float = _BEFORE, after: float = _AFTER) -> bytes:
+        sound = in_a_room(dry, self.rng) if self.name == "noisy" else dry
+        sound = np.pad(sound, (int(before * RATE), int(after * RATE)))
+        return pcm(sound + hiss(len(sound), self.decibels, self.rng))
+
+
+@dataclass
+class Rider:
+    """Says "yes" when the robot asks about what was meant, and otherwise each refusal in turn."""
+
+    voice: str
+    room: Room
+    refusals: Iterator[str]
+
+    def affirms(self, listener: Hearer, order: Order, *, meant: bool) -> bool:
+        asking = 10 ** (-15 / 20) * synthesise(_ROBOT, replies.question(order))
+        answer = synthesise(self.voice, YES if meant else next(self.refusals))
+        meanwhile = Tally().listen(listener, self.room.hear(asking, 0, _TO_ANSWER))
+        heard = Tally().listen(listener, self.room.hear(answer, 0))
+        stopped = any(says_stop(said) for said, _ in meanwhile + heard)
+        return bool(heard) and says_yes(heard[0][0]) and not stopped
+
+
+def _meaning(text: str, places: Places) -> Order | None:
     try:
         return understand(text, places)
     except InputError:
@@ -109,7 +143,7 @@ def _meaning(text: str, places: Places) -> Move | Place | None:
 
 
 def _sentences(part: Part, voice: str, every: int) -> Iterator[tuple[str, str, Floats]]:
-    for kind in ("stops", "commands", "near_misses", "talk"):
+    for kind in ("stops", "commands", "near_misses", "talk", "refusals"):
         for text in listed(getattr(part, kind))[::every]:
             yield kind, text, synthesise(voice, text)
     for text, place in list(zip(listed(part.stops), part.places, strict=False))[::every]:
@@ -122,7 +156,7 @@ def _sentences(part: Part, voice: str, every: int) -> Iterator[tuple[str, str, F
 def _other_sounds(part: Part, every: int) -> Iterator[tuple[str, str, Floats]]:
     for sound in noises(40 // every, np.random.default_rng(len(part.talk))):
         yield "noise", "", sound
-    said = [move.value for move in Move] + [replies.setting_off(place) for place in part.places]
+    said = [replies.setting_off(order) for order in (*Move, *part.places)]
     for text in said[::every]:
         yield "own", text, synthesise(_ROBOT, text)
 
@@ -135,24 +169,29 @@ def measure(part: Part, every: int) -> dict[tuple[str, str, str], Tally]:
         sounds = (
             [*_other_sounds(part, every)] if voice == "other" else [*_sentences(part, voice, every)]
         )
-        for room, decibels in (("quiet", 45), ("noisy", 20)):
-            print(f"{voice}, {room}", file=sys.stderr)
-            hearers: dict[str, Hearer] = {
-                "ours": Listener(recogniser.recognise, np.random.default_rng(0)),
-                "bare": BareGrammar(recogniser),
-            }
-            for hearer in hearers.values():  # each gets to know the room
+        for name, decibels in (("quiet", 45), ("noisy", 20)):
+            print(f"{voice}, {name}", file=sys.stderr)
+            room, refusals = Room(name, decibels, rng), itertools.cycle(listed(part.refusals))
+            rider = Rider(part.voices[0] if voice == "other" else voice, room, refusals)
+            ours = Listener(recogniser.recognise, np.random.default_rng(0))
+            bare = BareGrammar(recogniser)
+            for hearer in (ours, bare):  # each gets to know the room
                 Tally().listen(hearer, pcm(hiss(4 * RATE, decibels, rng)))
+            by_hearer = {each: tallies[each, voice.split()[0], name] for each in _HEARERS}
             for kind, text, dry in sounds:
-                sound = in_a_room(dry, rng) if room == "noisy" else dry
-                sound = np.pad(sound, (int(_BEFORE * RATE), int(_AFTER * RATE)))
-                samples = pcm(sound + hiss(len(sound), decibels, rng))
-                for name, hearer in hearers.items():
-                    tally = tallies[name, voice.split()[0], room]
-                    heard = tally.listen(hearer, samples)
-                    tally.score(kind, text, _BEFORE + len(dry) / RATE, heard, places)
-                    if name == "ours" and part is TUNING:
-                        print(f"  {text!r}: {heard}", file=sys.stderr)
+                samples, wanted = room.hear(dry), _meaning(text, places)
+                heard = {"bare": by_hearer["bare"].listen(bare, samples)}
+                heard["at once"] = by_hearer["at once"].listen(ours, samples)
+                heard["asking"] = [
+                    (said, at)
+                    for said, at in heard["at once"]
+                    if (order := _meaning(said, places)) is None
+                    or rider.affirms(ours, order, meant=order == wanted)
+                ]
+                for each, tally in by_hearer.items():
+                    tally.score(kind, text, _BEFORE + len(dry) / RATE, heard[each], places)
+                if part is TUNING:
+                    print(f"  {text!r}: {heard}", file=sys.stderr)
     return tallies
 
 
@@ -168,18 +207,19 @@ def main(name: str = "test", every: str = "1") -> None:
                 summed.delays[kind] += delays
         return summed
 
-    both = total("ours"), total("bare")
-    rows = [[title, *(each.cell(row) for each in both)] for row, title in _ROWS.items()]
+    columns = [total(hearer) for hearer in _HEARERS]
+    rows = [[title, *(each.cell(row) for each in columns)] for row, title in _ROWS.items()]
     for kind, title, thesis in (("commands", "a command", "0.64 s"), ("stop", '"stop"', "")):
-        delays = (np.percentile(each.delays[kind], [50, 95]) for each in both)
+        delays = (np.percentile(each.delays[kind], [50, 95]) for each in columns)
         cells = (f"{median:.2f} s ({late:.2f} s)" for median, late in delays)
         rows.append([f"From the end of {title} to text: median (95%)", *cells, thesis])
-    rows.append(["CPU, of one core", *(f"{each.cpu / each.seconds:.0%}" for each in both)])
+    loads = [f"{each.cpu / each.seconds:.0%}" for each in columns[1:]]
+    rows.append(["CPU, of one core", loads[0], *loads])
     print_figures(
         "Simulated",
         f"Four synthesised voices and the {name} sentences, each in a quiet room and a noisy one.",
         beside="the same decoder with a bare grammar, and the thesis's latency on its own machine.",
-        header=["", "Lodenav", "Bare grammar", "Thesis"],
+        header=["", *_HEARERS.values(), "Thesis"],
         rows=rows,
     )
     groups = [(voices, room) for voices in ("flite", "espeak-ng") for room in ("quiet", "noisy")]
@@ -191,7 +231,7 @@ def main(name: str = "test", every: str = "1") -> None:
         rows=(
             [_ROWS[row]]
             + [
-                f"{total('ours', *group).counts[row]} / {total('bare', *group).cell(row)}"
+                f"{total('asking', *group).counts[row]} / {total('bare', *group).cell(row)}"
                 for group in groups
             ]
             for row in ("commands right", "commands wrong", "near_misses wrong", "stops stop")

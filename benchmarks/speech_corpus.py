@@ -28,6 +28,7 @@ class Part:
     stops: str
     near_misses: str
     talk: str
+    refusals: str  # answers that are not "yes"
 
     @property
     def places(self) -> Places:
@@ -58,6 +59,7 @@ TUNING = Part(
     "she left her keys in the library; thank you very much; hello; yes; it is raining again; "
     "the meeting starts at eleven; put it on top of the shelf; we need more stock; hmm; "
     "I had a sandwich and some soup for lunch",
+    "no; not yet; guess; yesterday; never mind; mess; I said no; what; yes and no; use; yet; this",
 )
 TEST = Part(
     ("flite rms", "flite awb", "espeak-ng en-us+m3", "espeak-ng en-gb+f2"),
@@ -84,6 +86,7 @@ TEST = Part(
     "the doctor will call at three fifteen; I bought this at the shop; mind the step; "
     "we should start soon; what a lovely garden; my phone is out of battery; no thanks; "
     "turn over the page and read the second paragraph; it was a long way to go",
+    "no thank you; nope; less; not now; chess; I guess not; years; yes but not now; pardon; just",
 )
 
 

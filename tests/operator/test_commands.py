@@ -12,6 +12,7 @@ from lodenav_core import InputError
 from lodenav_core.robot import Velocity
 from lodenav_core.stamps import SECOND
 from lodenav_operator import Place, Places, replies
+from lodenav_operator.question import Question
 from lodenav_operator.sentences import MOVES, TRIPS, Move, says_stop, understand
 from lodenav_operator.settings import CommandSettings
 from lodenav_operator.step import Step
@@ -75,9 +76,19 @@ def test_stop_counts_in_any_sentence(before, word, after):
     assert says_stop(f"{before} {word} {after}")
 
 
+@pytest.mark.parametrize(
+    ("answer", "said", "affirms"),
+    [("yes", 103, True), ("Yes, please!", 109, True), ("yes", 99, False), ("yes", 111, False)]
+    + [(answer, 103, False) for answer in ("", "no", "yes?", "yes but not now", "yes yes no")],
+)
+def test_only_a_plain_and_timely_yes_answers_a_question(answer, said, affirms):
+    assert Question(Move.LEFT, asked=100).is_affirmed(answer, said) == affirms
+
+
 def test_nothing_that_the_robot_says_is_a_command():
     place = PLACES.find("lab")
     said = [*(move.value for move in Move), *replies.OVERRULED.values(), replies.STANDING]
+    said += [*map(replies.question, (*Move, place)), replies.NEVER_MIND]
     said += [replies.setting_off(place), replies.outcome(place, ""), replies.BLOCKED, replies.DEAF]
     for text in said:
         assert not says_stop(text)

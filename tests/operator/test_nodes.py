@@ -24,9 +24,9 @@ from lodenav_ros.messages import build
 
 
 class Operator:
-    def __init__(self, ros):
+    def __init__(self, ros, topic="command"):
         self._ros, self.said = ros, ros.listen(String, "say")
-        self._commands = ros.publisher(String, "command")
+        self._commands = ros.publisher(String, topic)
 
     def send(self, *texts):
         self.said.clear()
@@ -169,8 +169,32 @@ def test_stop_beats_what_is_queued_or_in_flight_and_old_commands_do_nothing(ros)
     server.destroy()
 
 
+def test_a_spoken_command_moves_nothing_unless_the_next_word_is_yes(ros):
+    ros.start_node("lodenav_operator.nodes.commands", max_command_age=30.0)
+    steps, rider = ros.listen(Twist, "cmd_vel_step"), Operator(ros, "spoken_command")
+    ros.wait_for_status("operator_commands")
+    rider.send("yes", "", "lovely weather")
+    for between in ("", "no"):
+        rider.ask("forward", "Shall I go forward?")
+        rider.send(between, "yes")
+        rider.hear("Never mind")
+    rider.ask("forward", "Shall I go forward?")
+    rider.hear("Never mind")  # after a silence
+    rider.send("yes")
+    rider.ask("turn right", "Shall I turn right?")
+    assert not steps
+    rider.ask("yes", "Turning right")
+    ros.wait_until(lambda: any(each.angular.z < 0 for each in steps))
+    rider.ask("forward", "Shall I go forward?")
+    rider.send("stop", "yes")
+    rider.hear("Standing still")
+    ros.spin(1)
+    assert {each.linear.x for each in steps} == {0}
+
+
 @pytest.mark.usefixtures("synthesisers")
-def test_speech_from_a_pipe_while_the_robot_speaks(ros, tmp_path, monkeypatch, wav):
+@pytest.mark.parametrize(("confirm", "topic"), [(True, "spoken_command"), (False, "command")])
+def test_speech_from_a_pipe_while_the_robot_speaks(ros, tmp_path, monkeypatch, wav, confirm, topic):
     os.mkfifo(pipe := tmp_path / "pipe")
     # A loudspeaker that takes notes, and goes on until it is told to end.
     speaker, heard, done = tmp_path / "flite", tmp_path / "spoken", tmp_path / "done"
@@ -178,9 +202,9 @@ def test_speech_from_a_pipe_while_the_robot_speaks(ros, tmp_path, monkeypatch, w
     speaker.chmod(0o755)
     left, right, stop = map(wav, ("turn left", "turn right", "stop"))
     monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
-    commands, halts = ros.listen(String, "command"), ros.listen(Empty, "halt")
+    commands, halts = ros.listen(String, topic), ros.listen(Empty, "halt")
     settings = {"audio_input": pipe, "synthesiser": "flite", "max_command_age": 30.0}
-    node = ros.start_node("lodenav_operator.nodes.speech", **settings)
+    node = ros.start_node("lodenav_operator.nodes.speech", confirm=confirm, **settings)
     ros.wait_for_status("operator_speech", "Listening")
     say = ros.publisher(String, "say")
 

@@ -117,7 +117,12 @@ def test_a_name_that_cannot_be_said_is_reported(recogniser):
     ids=lambda parts: str(parts[0])[:20],
 )
 def test_other_sounds_are_no_command(hear, parts):
-    assert {each.text for each in hear(*parts)} <= {"stop"}
+    assert {each.text for each in hear(*parts)} <= {"stop", ""}
+
+
+def test_an_answer_may_come_soon_after_other_speech_but_a_command_may_not(hear):
+    heard = hear("good morning", 0.5, "yes", 0.5, "turn left", 0.5, "no")
+    assert [each.text for each in heard] == ["", "yes", "", ""]
 
 
 def test_stop_does_not_wait_for_the_sentence_to_end(hear):
@@ -131,9 +136,9 @@ def test_stop_is_heard_at_any_level(hear, gain):
     assert "stop" in [each.text for each in hear("stop", gain=gain)]
 
 
-def test_with_a_wake_word_only_stop_does_without_it(hear):
+def test_with_a_wake_word_only_stop_and_yes_do_without_it(hear):
     from lodenav_operator.speech.recogniser import Recogniser
 
     recognise = Recogniser(PLACES, "Robot").recognise
-    heard = hear("turn left", 0.9, "robot turn right", 0.9, "stop", recognise=recognise)
-    assert list(dict.fromkeys(each.text for each in heard)) == ["turn right", "stop"]
+    heard = hear("turn left", 0.9, "robot turn right", 0.9, "yes", 0.9, "stop", recognise=recognise)
+    assert list(dict.fromkeys(each.text for each in heard)) == ["", "turn right", "yes", "stop"]

@@ -1,20 +1,34 @@
 """What the robot says. None of it is a command, so that overhearing it can move nothing."""
 
 from lodenav_operator.places import Place
+from lodenav_operator.sentences import Move, Order
 
 HALTED = "halted"  # the navigator's reason after a stop
 STANDING = "Standing still."
 BLOCKED = "I cannot move that way."
 DEAF = "I cannot hear you any more."
 STALE = "That command came too late."
+NEVER_MIND = "Never mind."
 OVERRULED = {
     "manual": "Someone is driving by hand.",
     "emergency_stop": "The emergency button is pressed.",
 }
+_WISHES = {
+    Move.FORWARD: "go forward",
+    Move.BACK: "go backwards",
+    Move.LEFT: "turn left",
+    Move.RIGHT: "turn right",
+    Move.AROUND: "turn around",
+}
 
 
-def setting_off(place: Place) -> str:
-    return f"On my way to {place.name}."
+def question(order: Order) -> str:
+    wish = _WISHES[order] if isinstance(order, Move) else f"go to {order.name}"
+    return f"Shall I {wish}?"  # "do you want to" is heard as "halt"
+
+
+def setting_off(order: Order) -> str:
+    return order.value if isinstance(order, Move) else f"On my way to {order.name}."
 
 
 def outcome(place: Place, failure: str) -> str:

@@ -36,19 +36,30 @@ MOVES = {
     for phrase in phrases.split(", ")
 }
 TRIPS = ("take me to", "bring me to", "go to", "drive to", "navigate to", "go back to")
+YES = "yes"
+
+Order = Move | Place
+
+
+def says_yes(text: str) -> bool:
+    return _sentence(text) == YES
 
 
 def says_stop(text: str) -> bool:
     return bool(STOP_WORD.search(text) or STOP_WORD.search(" ".join(split_words(text[:10_000]))))
 
 
-def understand(text: str, places: Places) -> Move | Place:
+def understand(text: str, places: Places) -> Order:
     """For a text that does not say stop. Raises `InputError` with the answer to give."""
-    words = split_words(text) if len(text) <= _MAX_LENGTH else ()
-    sentence = " ".join(words).removeprefix("please ").removesuffix(" please")
+    sentence = _sentence(text)
     if sentence in MOVES:
         return MOVES[sentence]
     for opening in TRIPS:
-        if sentence.startswith(f"{opening} ") and "?" not in words:
+        if sentence.startswith(f"{opening} ") and "?" not in sentence:
             return places.find(sentence.removeprefix(f"{opening} "))
     raise InputError("I did not understand that")
+
+
+def _sentence(text: str) -> str:
+    words = split_words(text) if len(text) <= _MAX_LENGTH else ()
+    return " ".join(words).removeprefix("please ").removesuffix(" please")

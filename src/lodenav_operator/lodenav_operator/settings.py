@@ -31,6 +31,7 @@ class SpeechSettings(OperatorSettings):
     )
     audio_device: str = setting("", "Part of a microphone's name; empty for any.", fixed=True)
     wake_word: str = setting("", "If set, commands but 'stop' must begin with it.", fixed=True)
+    confirm: bool = setting(True, "Ask about each command, and wait for 'yes'.", fixed=True)
     synthesiser: str = setting(
         "auto",
         "What speaks aloud; `auto` is the first that is installed.",

@@ -5,6 +5,7 @@ import inspect
 import json
 import time
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from std_msgs.msg import Empty, String
@@ -17,7 +18,8 @@ from lodenav_operator.nodes.announcer import LONGEST_SECONDS, Announcer
 from lodenav_operator.nodes.trips import TICK_SECONDS, Trips
 from lodenav_operator.places import Place
 from lodenav_operator.places_file import WatchedPlaces
-from lodenav_operator.sentences import Move, says_stop, understand
+from lodenav_operator.question import Question
+from lodenav_operator.sentences import Move, Order, says_stop, understand
 from lodenav_operator.settings import CommandSettings
 from lodenav_operator.step import Step
 from lodenav_ros import qos
@@ -38,13 +40,16 @@ class CommandNode(LodenavNode[CommandSettings]):
         self._mode = ""
         # In seconds of the system's clock, by which DDS stamps each message as it is sent.
         self._halted = self._sent = self._due = 0.0
-        self._waiting: Move | Place | None = None
-        self._announced = False
+        self._waiting: Order | None = None
+        self._announced = self._ask_first = False
+        self._question: Question | None = None
         self._step: Step | None = None
         self._trips = Trips(self, lambda *end: self._reply(replies.outcome(*end)))
         self._out = VelocityPublisher(self, "cmd_vel_step", frame, stamped=stamped)
         self._announcer = Announcer(self)
-        self.create_subscription(String, "command", _with_info(self._on_command), qos.RELIABLE)
+        for topic, spoken in (("command", False), ("spoken_command", True)):
+            receive = _with_info(partial(self._on_command, spoken=spoken))
+            self.create_subscription(String, topic, receive, qos.RELIABLE)
         self.create_subscription(Empty, "halt", lambda _: self._on_halt(), qos.RELIABLE)
         self.create_subscription(String, "drive_mode", self._on_mode, qos.LATCHED)
         self.create_service(Trigger, "list_places", self._list_places)
@@ -65,28 +70,41 @@ class CommandNode(LodenavNode[CommandSettings]):
         self._trips.close()
         super().destroy_node()
 
-    def _on_command(self, message: String, info: Mapping[str, Any]) -> None:
-        if says_stop(message.data):  # however old it is
+    def _on_command(self, message: String, info: Mapping[str, Any], *, spoken: bool) -> None:
+        text, sent = message.data, info["source_timestamp"] / 1e9
+        if says_stop(text):  # however old it is
             self._on_halt()
             self._trips.halt()
             return
-        self._waiting, self._announced, self._sent = None, False, info["source_timestamp"] / 1e9
+        question, self._question = self._question, None
+        if question and question.is_affirmed(text, sent):
+            self._take(question.order, sent, ask_first=False)
+            return
         self._file.refresh()
         try:
-            if self._sent <= self._halted:
-                raise InputError(replies.STALE)
-            self._waiting = understand(message.data, self._file.places)
+            self._take(understand(text, self._file.places), sent, ask_first=spoken)
         except InputError as error:
-            self._reply(replies.refusal(str(error)))
+            if question:
+                self._reply(replies.NEVER_MIND)
+            elif not spoken:  # most of what a microphone hears is not meant for the robot
+                self._waiting = None
+                self._reply(replies.refusal(str(error)))
+
+    def _take(self, order: Order, sent: float, *, ask_first: bool) -> None:
+        if sent <= self._halted:
+            self._waiting = None
+            self._reply(replies.STALE)
             return
+        self._waiting, self._sent, self._ask_first, self._announced = order, sent, ask_first, False
         self._due = max(time.time() + _SETTLE_SECONDS, self._halted + _AFTER_HALT_SECONDS)
         if self._timer.is_canceled():
             self._timer.reset()
 
     def _on_halt(self) -> None:
-        if self._waiting or self._step or self._trips.destination or self._mode == "autonomous":
+        busy = self._waiting or self._question or self._step or self._trips.destination
+        if busy or self._mode == "autonomous":
             self._reply(replies.STANDING)
-        self._halted, self._waiting = time.time(), None
+        self._halted, self._waiting, self._question = time.time(), None, None
         self._mode = "" if self._mode == "autonomous" else self._mode  # to answer only once
         self._end_step()
         self._trips.give_up(halted=True)
@@ -109,21 +127,28 @@ class CommandNode(LodenavNode[CommandSettings]):
                 self._begin_step(order)
             else:
                 self._trips.begin(order)
+        if self._question and self._question.has_lapsed(time.time()):
+            self._question = None
+            self._reply(replies.NEVER_MIND)
         self._trips.tick()
-        if not self._waiting and not self._trips.destination:
+        if not (self._waiting or self._question or self._trips.destination):
             self._timer.cancel()
 
-    def _announce(self, order: Move | Place) -> None:
+    def _announce(self, order: Order) -> None:
         if objection := self._objection(order):
             self._waiting = None
             self._reply(objection)
             return
         self._end_step()
         self._trips.give_up()
-        self._announced = True
-        self._reply(order.value if isinstance(order, Move) else replies.setting_off(order))
+        if self._ask_first:
+            self._waiting, self._question = None, Question(order, time.time())
+            self._reply(replies.question(order))
+        else:
+            self._announced = True
+            self._reply(replies.setting_off(order))
 
-    def _objection(self, order: Move | Place) -> str:
+    def _objection(self, order: Order) -> str:
         if abs(age := time.time() - self._sent) > self.settings.max_command_age:
             self.get_logger().warning(f"A command was {age:.1f} s old. Do the clocks agree?")
             return replies.STALE
@@ -172,7 +197,7 @@ def _with_info(receive: Callable[[String, Mapping[str, Any]], None]) -> Callable
     def unpack(*given: Any) -> None:
         receive(*(given[0] if len(given) == 1 else given))
 
-    unpack.__signature__ = inspect.signature(receive)  # type: ignore[attr-defined]
+    unpack.__signature__ = inspect.signature(lambda message, info: None)  # type: ignore[attr-defined]
     return unpack
 
 

@@ -1,4 +1,4 @@
-"""Turns speech into `command`, and `say` into speech."""
+"""Turns speech into `spoken_command`, and `say` into speech."""
 
 import time
 from typing import Any
@@ -6,8 +6,9 @@ from typing import Any
 from std_msgs.msg import Bool, Empty, String
 
 from lodenav_operator import replies
+from lodenav_operator.sentences import YES
 from lodenav_operator.settings import NONE, SpeechSettings
-from lodenav_operator.speech.heard import STOP, Heard
+from lodenav_operator.speech.heard import STOP, UNCLEAR, Heard
 from lodenav_operator.speech.hearing import Hearing
 from lodenav_operator.speech.voice import Voice
 from lodenav_ros import qos
@@ -22,7 +23,8 @@ class SpeechNode(LodenavNode[SpeechSettings]):
         self._voice = Voice(settings.synthesiser)
         self._hearing = None if settings.audio_input == NONE else Hearing(settings, self._on_heard)
         self._halted, self._deaf, self._was_speaking = 0.0, False, False
-        self._commands = self.create_publisher(String, "command", qos.RELIABLE)
+        topic = "spoken_command" if settings.confirm else "command"
+        self._commands = self.create_publisher(String, topic, qos.RELIABLE)
         self._halt = self.create_publisher(Empty, "halt", qos.RELIABLE)
         self._replies = self.create_publisher(String, "say", qos.RELIABLE)
         self._speaking = self.create_publisher(Bool, "speaking", qos.LATCHED)
@@ -93,9 +95,10 @@ class SpeechNode(LodenavNode[SpeechSettings]):
         else:
             late = time.monotonic() - heard.ended > self.settings.max_command_age
             ignored = "it was decoded too late" * late
-        if not ignored:
+        if not ignored and (self.settings.confirm or heard.text not in (UNCLEAR, YES)):
             self._commands.publish(String(data=heard.text))
-        self.get_logger().info(f"Heard '{heard.text}'" + f", but {ignored}" * bool(ignored))
+        if heard.text != UNCLEAR:
+            self.get_logger().info(f"Heard '{heard.text}'" + f", but {ignored}" * bool(ignored))
 
 
 def main() -> None:

@@ -6,7 +6,7 @@ and after, and any number, so that "don't go forward" or a room that is not ther
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
-from lodenav_operator.sentences import MOVES, TRIPS
+from lodenav_operator.sentences import MOVES, TRIPS, YES
 from lodenav_operator.words import TEENS, TENS, UNITS, Words
 
 Transition = tuple[int, int, float] | tuple[int, int, float, str]
@@ -34,6 +34,7 @@ class Grammar:
         if places:
             heading = self._join(starts, (phrase.split() for phrase in TRIPS))
             self._join((heading, self._chain(heading, ["the"])), places, said)
+        self._join([START], [[YES]], said)
         self._ends = said, self._chain(said, ["please"])
 
     @property

@@ -3,7 +3,7 @@
 import struct
 from typing import NamedTuple
 
-STOP = "stop"
+STOP, UNCLEAR = "stop", ""
 STAMP = struct.Struct("<d")  # before each frame of sound
 
 

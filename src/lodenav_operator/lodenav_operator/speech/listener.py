@@ -1,4 +1,4 @@
-"""Frames of sound in, "stop" and commands out. It cuts the sound into utterances at pauses."""
+"""Frames of sound in, "stop" and a text for each utterance out. Pauses end utterances."""
 
 from collections import deque
 from collections.abc import Callable
@@ -6,15 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lodenav_operator.sentences import YES
 from lodenav_operator.speech.audio import FRAME
-from lodenav_operator.speech.heard import STOP, Heard
+from lodenav_operator.speech.heard import STOP, UNCLEAR, Heard
 from lodenav_operator.speech.spotter import StopSpotter
 
 # In frames of 30 ms.
 _LEAD_IN = 6
 _TAIL = 6  # decoding starts this far into a pause, so as to be done when the pause is long enough
 _PAUSE = 13
-_SHORTEST, _LONGEST = 5, 170
+_SHORTEST, _LONGEST_ANSWER, _LONGEST = 5, 50, 170
 _QUIET_BEFORE = 24  # or it may be the second half of "don't ... go forward"
 _BACKGROUND = 100
 # In decibels.
@@ -32,7 +33,7 @@ class _Utterance:
     loud: int = 0
     quiet: int = 0
     stopped: bool = False
-    text: str = ""
+    text: str = UNCLEAR
 
 
 class Listener:
@@ -67,7 +68,7 @@ class Listener:
         if self._spotter.add(fresh) | self._advance(utterance):
             utterance.stopped = True
             return Heard(STOP, utterance.began, stamp)
-        if self._utterance is None and utterance.text and not utterance.stopped:
+        if self._utterance is None and utterance.loud >= _SHORTEST and not utterance.stopped:
             return Heard(utterance.text, utterance.began, utterance.ended)
         return None
 
@@ -79,7 +80,7 @@ class Listener:
             if utterance.loud >= _SHORTEST:
                 self._since_speech = _PAUSE
         elif len(utterance.frames) > _LONGEST:
-            utterance.may_command, utterance.text, utterance.peak = False, "", 0.0
+            utterance.may_command, utterance.text, utterance.peak = False, UNCLEAR, 0.0
             del utterance.frames[: _LONGEST // 2]
             if utterance.quiet:  # between words, so that the endless search does not grow
                 self._spotter.restart()
@@ -87,5 +88,8 @@ class Listener:
             sound = b"".join(utterance.frames)
             if self._spotter.is_in(sound):
                 return True
-            utterance.text = self.recognise(sound) if utterance.may_command else ""
+            may_answer = len(utterance.frames) <= _LONGEST_ANSWER
+            text = self.recognise(sound) if utterance.may_command or may_answer else UNCLEAR
+            # An answer comes soon after the question, so it needs no long quiet before it.
+            utterance.text = text if utterance.may_command or text == YES else UNCLEAR
         return False

@@ -8,17 +8,18 @@ import numpy as np
 
 from lodenav_core.errors import InputError
 from lodenav_core.pose import Floats
-from lodenav_operator.places import Place, Places
-from lodenav_operator.sentences import TRIPS, Move, understand
+from lodenav_operator.places import Places
+from lodenav_operator.sentences import TRIPS, YES, Order, says_yes, understand
 from lodenav_operator.speech.decoders import Segment, create_decoder, decode, set_grammar
 from lodenav_operator.speech.grammar import ASIDES, END, NUMBERS, START, Grammar, Transition
+from lodenav_operator.speech.heard import UNCLEAR
 from lodenav_operator.speech.lexicon import PHONES, Lexicon
 from lodenav_operator.words import split_words
 
 _EACH_PHONE = 1e-2  # as a probability
 # These decide nothing, or have their rivals in the grammar already.
 _UNRIVALLED = NUMBERS | {"the", "please", "room", *" ".join(TRIPS).split()} - {"back"}
-_WORST_MEAN, _WORST_WORD = -10, -850  # log likelihood against the phones': a frame's, a word's
+_WORST_MEAN, _WORST_WORD = -15, -1200  # log likelihood against the phones': a frame's, a word's
 _BEAMS = {"beam": 1e-60, "pbeam": 1e-60, "wbeam": 1e-40}
 _SAMPLES = 160  # in one of the decoder's frames
 
@@ -52,9 +53,13 @@ class Recogniser:
             # A breath, or the release of a last consonant, is apt to be taken for a short word.
             if each.word not in ASIDES or (each.last > first + 2 and each.first < last - 2)
         ]
-        return " ".join(words[len(self._wake) :]) if self._confirms(words, sound) else ""
+        if (meaning := self._meaning(words)) is None or not self._stands(words, meaning, sound):
+            return UNCLEAR
+        return YES if meaning == YES else " ".join(words[len(self._wake) :])
 
-    def _meaning(self, words: list[str]) -> Move | Place | None:
+    def _meaning(self, words: list[str]) -> Order | str | None:
+        if says_yes(" ".join(words)):
+            return YES
         if tuple(words[: len(self._wake)]) != self._wake:
             return None
         try:
@@ -62,9 +67,7 @@ class Recogniser:
         except InputError:
             return None
 
-    def _confirms(self, words: list[str], sound: bytes) -> bool:
-        if (meaning := self._meaning(words)) is None:
-            return False
+    def _stands(self, words: list[str], meaning: Order | str, sound: bytes) -> bool:
         set_grammar(self._checker, self.grammar.contest(words, self._rivals))
         spoken = _spoken(segments := decode(self._checker, sound))
         if self._meaning([each.word for each in spoken]) != meaning:

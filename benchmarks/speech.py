@@ -127,12 +127,17 @@ class Rider:
     refusals: Iterator[str]
 
     def affirms(self, listener: Hearer, order: Order, *, meant: bool) -> bool:
-        asking = 10 ** (-15 / 20) * synthesise(_ROBOT, replies.question(order))
+        asking = _faintly(replies.question(order))
         answer = synthesise(self.voice, YES if meant else next(self.refusals))
         meanwhile = Tally().listen(listener, self.room.hear(asking, 0, _TO_ANSWER))
         heard = Tally().listen(listener, self.room.hear(answer, 0))
+        meanwhile += Tally().listen(listener, self.room.hear(_faintly(replies.AGREED), 0))
         stopped = any(says_stop(said) for said, _ in meanwhile + heard)
         return bool(heard) and says_yes(heard[0][0]) and not stopped
+
+
+def _faintly(reply: str) -> Floats:
+    return 10 ** (-15 / 20) * synthesise(_ROBOT, reply)
 
 
 def _meaning(text: str, places: Places) -> Order | None:

@@ -88,7 +88,7 @@ def test_only_a_plain_and_timely_yes_answers_a_question(answer, said, affirms):
 def test_nothing_that_the_robot_says_is_a_command():
     place = PLACES.find("lab")
     said = [*(move.value for move in Move), *replies.OVERRULED.values(), replies.STANDING]
-    said += [*map(replies.question, (*Move, place)), replies.NEVER_MIND]
+    said += [*map(replies.question, (*Move, place)), replies.AGREED, replies.NEVER_MIND]
     said += [replies.setting_off(place), replies.outcome(place, ""), replies.BLOCKED, replies.DEAF]
     for text in said:
         assert not says_stop(text)

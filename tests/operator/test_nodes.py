@@ -175,17 +175,17 @@ def test_a_spoken_command_moves_nothing_unless_the_next_word_is_yes(ros):
     ros.wait_for_status("operator_commands")
     rider.send("yes", "", "lovely weather")
     for between in ("", "no"):
-        rider.ask("forward", "Shall I go forward?")
+        rider.ask("forward", "Did you say go forward?")
         rider.send(between, "yes")
         rider.hear("Never mind")
-    rider.ask("forward", "Shall I go forward?")
+    rider.ask("forward", "Did you say go forward?")
     rider.hear("Never mind")  # after a silence
     rider.send("yes")
-    rider.ask("turn right", "Shall I turn right?")
+    rider.ask("turn right", "Did you say turn right?")
     assert not steps
-    rider.ask("yes", "Turning right")
+    rider.ask("yes", "Very well")
     ros.wait_until(lambda: any(each.angular.z < 0 for each in steps))
-    rider.ask("forward", "Shall I go forward?")
+    rider.ask("forward", "Did you say go forward?")
     rider.send("stop", "yes")
     rider.hear("Standing still")
     ros.spin(1)

@@ -8,7 +8,7 @@ STANDING = "Standing still."
 BLOCKED = "I cannot move that way."
 DEAF = "I cannot hear you any more."
 STALE = "That command came too late."
-NEVER_MIND = "Never mind."
+AGREED, NEVER_MIND = "Very well.", "Never mind."
 OVERRULED = {
     "manual": "Someone is driving by hand.",
     "emergency_stop": "The emergency button is pressed.",
@@ -24,7 +24,7 @@ _WISHES = {
 
 def question(order: Order) -> str:
     wish = _WISHES[order] if isinstance(order, Move) else f"go to {order.name}"
-    return f"Shall I {wish}?"  # "do you want to" is heard as "halt"
+    return f"Did you say {wish}?"  # "shall I" and "do you want to" are often heard as a stop
 
 
 def setting_off(order: Order) -> str:

@@ -32,6 +32,15 @@ _SETTLE_SECONDS = 0.1  # a command waits this long, for a stop that is queued be
 _AFTER_HALT_SECONDS = 0.4  # the navigator takes no goal just after a stop
 
 
+@dataclasses.dataclass
+class _Request:
+    order: Order
+    sent: float
+    reply: str
+    needs_yes: bool = False
+    announced: bool = False
+
+
 class CommandNode(LodenavNode[CommandSettings]):
     def __init__(self, **options: Any) -> None:
         super().__init__("operator_commands", CommandSettings(), **options)
@@ -39,9 +48,8 @@ class CommandNode(LodenavNode[CommandSettings]):
         self._file = WatchedPlaces(self.settings.places_file)
         self._mode = ""
         # In seconds of the system's clock, by which DDS stamps each message as it is sent.
-        self._halted = self._sent = self._due = 0.0
-        self._waiting: Order | None = None
-        self._announced = self._ask_first = False
+        self._halted = self._due = 0.0
+        self._waiting: _Request | None = None
         self._question: Question | None = None
         self._step: Step | None = None
         self._trips = Trips(self, lambda *end: self._reply(replies.outcome(*end)))
@@ -78,24 +86,28 @@ class CommandNode(LodenavNode[CommandSettings]):
             return
         question, self._question = self._question, None
         if question and question.is_affirmed(text, sent):
-            self._take(question.order, sent, ask_first=False)
+            # The order is not said again, as any long reply may be taken for a "stop".
+            self._take(_Request(question.order, sent, replies.AGREED))
             return
         self._file.refresh()
         try:
-            self._take(understand(text, self._file.places), sent, ask_first=spoken)
+            order = understand(text, self._file.places)
         except InputError as error:
             if question:
                 self._reply(replies.NEVER_MIND)
             elif not spoken:  # most of what a microphone hears is not meant for the robot
                 self._waiting = None
                 self._reply(replies.refusal(str(error)))
+            return
+        reply = replies.question(order) if spoken else replies.setting_off(order)
+        self._take(_Request(order, sent, reply, needs_yes=spoken))
 
-    def _take(self, order: Order, sent: float, *, ask_first: bool) -> None:
-        if sent <= self._halted:
+    def _take(self, request: _Request) -> None:
+        if request.sent <= self._halted:
             self._waiting = None
             self._reply(replies.STALE)
             return
-        self._waiting, self._sent, self._ask_first, self._announced = order, sent, ask_first, False
+        self._waiting = request
         self._due = max(time.time() + _SETTLE_SECONDS, self._halted + _AFTER_HALT_SECONDS)
         if self._timer.is_canceled():
             self._timer.reset()
@@ -117,10 +129,10 @@ class CommandNode(LodenavNode[CommandSettings]):
             self._reply(replies.OVERRULED[self._mode])
 
     def _on_timer(self) -> None:
-        if self._waiting and not self._announced and time.time() >= self._due:
+        if self._waiting and not self._waiting.announced and time.time() >= self._due:
             self._announce(self._waiting)
-        if self._waiting and self._announced and not self._announcer.busy:
-            order, self._waiting = self._waiting, None
+        if self._waiting and self._waiting.announced and not self._announcer.busy:
+            order, self._waiting = self._waiting.order, None
             if time.time() > self._due + LONGEST_SECONDS + 1:  # this process was held up
                 self._reply(replies.STALE)
             elif isinstance(order, Move):
@@ -134,26 +146,24 @@ class CommandNode(LodenavNode[CommandSettings]):
         if not (self._waiting or self._question or self._trips.destination):
             self._timer.cancel()
 
-    def _announce(self, order: Order) -> None:
-        if objection := self._objection(order):
+    def _announce(self, request: _Request) -> None:
+        if objection := self._objection(request):
             self._waiting = None
             self._reply(objection)
             return
         self._end_step()
         self._trips.give_up()
-        if self._ask_first:
-            self._waiting, self._question = None, Question(order, time.time())
-            self._reply(replies.question(order))
-        else:
-            self._announced = True
-            self._reply(replies.setting_off(order))
+        request.announced = True
+        if request.needs_yes:
+            self._waiting, self._question = None, Question(request.order, time.time())
+        self._reply(request.reply)
 
-    def _objection(self, order: Order) -> str:
-        if abs(age := time.time() - self._sent) > self.settings.max_command_age:
+    def _objection(self, request: _Request) -> str:
+        if abs(age := time.time() - request.sent) > self.settings.max_command_age:
             self.get_logger().warning(f"A command was {age:.1f} s old. Do the clocks agree?")
             return replies.STALE
-        if isinstance(order, Place) and not self._trips.ready:
-            return replies.outcome(order, "the navigator is not running")
+        if isinstance(request.order, Place) and not self._trips.ready:
+            return replies.outcome(request.order, "the navigator is not running")
         return replies.OVERRULED.get(self._mode, "")
 
     def _begin_step(self, move: Move) -> None:

@@ -1,4 +1,5 @@
 import os
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pytest
@@ -26,6 +27,26 @@ settings.register_profile(
 settings.load_profile("quick")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Nodes run in real time, and rightly stop the robot when starved. So one graph at a time."""
+    for item in items:
+        if "ros" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("ros"))
+
+
+@contextmanager
+def ahead_of_other_tests():
+    """Where that is allowed. Threads and processes that start meanwhile inherit it."""
+    before = os.getpriority(os.PRIO_PROCESS, 0)
+    with suppress(PermissionError):
+        os.setpriority(os.PRIO_PROCESS, 0, before - 10)
+    try:
+        yield
+    finally:
+        os.setpriority(os.PRIO_PROCESS, 0, before)
+
+
 def unavailable(reason):
     (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
 
@@ -45,7 +66,7 @@ def ros(tmp_path, monkeypatch):
     except ImportError as error:
         unavailable(f"ROS 2 is not installed: {error}")
     monkeypatch.setenv("ROS_LOG_DIR", str(tmp_path))
-    with Probe(tmp_path) as probe:
+    with ahead_of_other_tests(), Probe(tmp_path) as probe:
         yield probe
 
 

@@ -21,7 +21,8 @@ def run_checks(layout: Layout, pytest_arguments: list[str]) -> int:
     checks = [["python", "-m", "pytest", *pytest_arguments]]
     if not pytest_arguments:
         linters = [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"]]
-        checks = [*linters, [*checks[0], "--numprocesses=auto", "--maxprocesses=4"]]
+        side_by_side = ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadgroup"]
+        checks = [*linters, [*checks[0], *side_by_side]]
     failed = False
     for check in checks:
         print("==>", *check, flush=True)

@@ -153,7 +153,8 @@ def _check_system(layout: Layout) -> None:
 
 def _pip_install(layout: Layout, files: list[Path]) -> None:
     requirements = [f"--requirement={file}" for file in files]
-    _run(layout, [layout.python, "-m", "pip", "install", "--no-deps", *requirements])
+    options = ["--no-deps", "--no-compile"]  # most of what they hold is never imported
+    _run(layout, [layout.python, "-m", "pip", "install", *options, *requirements])
 
 
 def _repair_include_paths(layout: Layout) -> None:

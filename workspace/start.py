@@ -3,6 +3,8 @@
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 if sys.version_info < (3, 11):  # noqa: UP036 (this is the check that enforces it)
     print(
@@ -18,16 +20,25 @@ from layout import ROOT, Layout
 
 def run_checks(layout: Layout, pytest_arguments: list[str]) -> int:
     """Run every check, or only pytest when it is given arguments."""
-    checks = [["python", "-m", "pytest", *pytest_arguments]]
-    if not pytest_arguments:
-        linters = [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"]]
-        side_by_side = ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadgroup"]
-        checks = [*linters, [*checks[0], *side_by_side]]
-    failed = False
-    for check in checks:
+    pytest = ["python", "-m", "pytest", *pytest_arguments]
+    environment = layout.run_environment()
+
+    def run(check: list[str], **options: Any) -> "subprocess.CompletedProcess[str]":
+        return subprocess.run(check, cwd=ROOT, env=environment, text=True, **options)
+
+    def show(check: list[str]) -> int:
         print("==>", *check, flush=True)
-        failed |= subprocess.call(check, cwd=ROOT, env=layout.run_environment()) != 0
-    return int(failed)
+        return run(check).returncode
+
+    if pytest_arguments:
+        return int(show(pytest) != 0)
+    with ThreadPoolExecutor(1) as beside:  # mypy takes a minute, and many tests only wait
+        types = beside.submit(run, ["mypy"], stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+        linters = [["ruff", "check"], ["ruff", "format", "--check"], ["lint-imports"]]
+        side_by_side = ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadgroup"]
+        codes = [show(check) for check in [*linters, [*pytest, *side_by_side]]]
+    print("==> mypy", types.result().stdout, sep="\n", end="")
+    return int(any([*codes, types.result().returncode]))
 
 
 def extras_for(command: str, arguments: list[str]) -> list[str]:

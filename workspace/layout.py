@@ -42,6 +42,8 @@ class Layout:
         environment = dict(os.environ)
         # Set by the wheels' start-up hook; inherited, it would hide their libraries.
         environment.pop("_ROS_WHEELS_BOOTSTRAP_COMPLETE", None)
+        # pip is told to compile nothing, so without a cache every start would be slow.
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)
         _prepend(environment, "PATH", self.venv / "bin")
         if self.ros == "wheels":
             _prepend(environment, "AMENT_PREFIX_PATH", self.venv)

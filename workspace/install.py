@@ -33,9 +33,10 @@ def prepare(layout: Layout, extras: Iterable[str]) -> None:
             _say("Waiting for another ./run to finish setting up")
             fcntl.flock(lock, fcntl.LOCK_EX)
         _ensure(layout, "environment", _requirement_files(layout), _create_environment)
-        _ensure(layout, "workspace", _build_inputs(), _build_workspace)
+        _ensure(layout, "paths", _build_inputs(), _add_to_path)
         with ThreadPoolExecutor(1) as beside:  # each takes a minute or two of one core
             compiling = beside.submit(_ensure, layout, "compiled", _build_inputs(), _compile)
+            _ensure(layout, "workspace", _build_inputs(), _build_workspace)
             for name in extras:
                 file, step = _EXTRAS[name]
                 _ensure(layout, name, [REQUIREMENTS / file], step)
@@ -171,21 +172,27 @@ def _repair_include_paths(layout: Layout) -> None:
             file.write_text(text)
 
 
+def _packages() -> list[Path]:
+    return sorted(manifest.parent for manifest in ROOT.glob("src/*/package.xml"))
+
+
 def _build_workspace(layout: Layout) -> None:
-    packages = sorted(manifest.parent for manifest in ROOT.glob("src/*/package.xml"))
     if layout.ros != "none":
         _say("Building the colcon workspace")
         shutil.rmtree(layout.colcon, ignore_errors=True)
         extra = [ROOT / "workspace" / "tf2_msgs"] if layout.ros == "wheels" else []
         command: list[str | Path] = [layout.python, "-m", "colcon"]
         command += ["--log-base", layout.colcon / "log", "build"]
-        command += ["--merge-install", "--symlink-install", "--paths", *packages, *extra]
+        command += ["--merge-install", "--symlink-install", "--paths", *_packages(), *extra]
         command += ["--build-base", layout.colcon / "build"]
         command += ["--install-base", layout.colcon / "install"]
         _run(layout, command)
-    # Stands in for sourcing the workspace, which would take longer than the rest of start-up.
+
+
+def _add_to_path(layout: Layout) -> None:
+    """Stands in for sourcing the workspace, which would take longer than the rest of start-up."""
     built = layout.colcon / "install" / "lib" / PYTHON_NAME / "site-packages"
-    sources = [package for package in packages if (package / "setup.py").exists()]
+    sources = [package for package in _packages() if (package / "setup.py").exists()]
     folders = [*sources, built, *(layout.colcon / "build" / each.name for each in sources)]
     (layout.site_packages / "lodenav.pth").write_text("".join(f"{path}\n" for path in folders))
 
